@@ -1,0 +1,5 @@
+"""Entry point of ``python -m fertdesk``."""
+
+from fertdesk.cli import main
+
+raise SystemExit(main())

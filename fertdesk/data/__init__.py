@@ -1,0 +1,1 @@
+"""Readers, labelled datasets, survey presets and the dataset manager."""
