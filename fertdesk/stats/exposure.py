@@ -1,0 +1,38 @@
+"""Births and person-years by age, from dates, without expanding to person-months."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fertdesk.api import BoolArray, FloatArray, IntArray
+from fertdesk.stats.ages import AgeGroups
+from fertdesk.stats.history import History
+
+
+def person_years(
+    born: FloatArray, start: FloatArray, stop: FloatArray, ages: AgeGroups
+) -> tuple[IntArray, IntArray, FloatArray]:
+    """Row, age group and years lived, for the months from ``start`` up to but not including ``stop``.
+
+    A month belongs whole to the age in completed months, month - born. Rows with NaN give nothing.
+    """
+    edges = 12 * np.array(ages.breaks, np.int32)
+    low, high = np.maximum(start - born, edges[0]), np.minimum(stop - born, edges[-1])
+    row = np.flatnonzero(low < high)
+    begin, end = low[row].astype(np.int32), high[row].astype(np.int32)
+    group = ages.locate(np.arange(edges[-1]) / 12)[begin]
+    parts = []
+    while True:
+        reach = np.minimum(end, edges[group + 1])
+        parts.append((row, group, (reach - begin) / 12))
+        on = np.flatnonzero(reach < end)
+        if not len(on):
+            rows, groups, years = zip(*parts, strict=True)
+            return np.concatenate(rows), np.concatenate(groups), np.concatenate(years)
+        row, group, begin, end = row[on], group[on] + 1, reach[on], end[on]
+
+
+def births_in(history: History, start: FloatArray, stop: FloatArray, ages: AgeGroups) -> tuple[BoolArray, IntArray]:
+    """Which births fall in their mother's period, and for those her age group at the time (-1 if none)."""
+    inside = (history.date >= start[history.row]) & (history.date < stop[history.row])
+    return inside, ages.locate((history.date[inside] - history.mother_birth[history.row[inside]]) / 12)

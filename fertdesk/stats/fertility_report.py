@@ -1,0 +1,202 @@
+"""The tables, warnings and headline that every fertility method gives."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fertdesk.api import BoolArray, FloatArray, Result
+from fertdesk.stats.fertility import MEAN_AGE, Estimates, FertilitySettings
+from fertdesk.stats.tally import GroupTotals
+from fertdesk.stats.variance import linearised_variance
+from fertdesk.stats.wording import count_of, listed
+
+# DHS reports put a rate in brackets below 250 unweighted person-years and suppress it below 125.
+SMALL_EXPOSURE, VERY_SMALL_EXPOSURE = 250, 125
+FEW_DEGREES_OF_FREEDOM = 15
+
+LABELS = {
+    "group": "Group",
+    "indicator": "Indicator",
+    "age": "Age",
+    "estimate": "Estimate",
+    "se": "Standard error",
+    "lower": "Lower",
+    "upper": "Upper",
+    "bias": "Bias",
+    "corrected": "Corrected",
+    "mse": "MSE",
+    "pse": "PSE %",
+    "deff": "Design effect",
+    "births": "Births",
+    "person_years": "Person-years",
+    "df": "df",
+    "flag": "Sample size",
+}
+DIGITS = dict.fromkeys(("estimate", "se", "lower", "upper", "corrected"), 4) | {
+    "pse": 1,
+    "deff": 2,
+    "births": 0,
+    "person_years": 0,
+    "df": 0,
+}
+
+
+def rates_table(estimates: Estimates, totals: GroupTotals, settings: FertilitySettings) -> pd.DataFrame:
+    """One row for each group and key, mean age included. Births and person-years are unweighted."""
+    keys, n_groups = settings.keys, len(totals.groups)
+    lower, upper = estimates.interval(totals.spread.df, settings.level, settings.interval)
+    top, bottom = settings.ratios
+    uses = np.array([*settings.indices.values(), settings.indices["TFR", None]]) != 0
+    exposure = totals.unweighted[:, bottom]
+    least = np.stack([exposure[:, used].min(axis=1) for used in uses], axis=1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        columns: dict[str, Any] = {
+            "estimate": estimates.estimate,
+            "se": estimates.se,
+            "lower": lower,
+            "upper": upper,
+            "bias": estimates.bias,
+            "corrected": estimates.corrected,
+            "mse": estimates.mse,
+            "pse": 100 * estimates.se / estimates.estimate,
+            "deff": estimates.variance / linearised_variance(estimates.gradient, totals.srs_covariance),
+            "births": totals.unweighted[:, top] @ uses.T,
+            "person_years": exposure @ uses.T,
+            "df": np.repeat(totals.spread.df, len(keys)),
+        }
+    sizes = [least <= 0, least < VERY_SMALL_EXPOSURE - 1e-6, least < SMALL_EXPOSURE - 1e-6]
+    return pd.DataFrame(
+        {
+            "group": np.repeat(np.array(totals.groups, object), len(keys)),
+            "indicator": [indicator for indicator, _ in keys] * n_groups,
+            "age": [age for _, age in keys] * n_groups,
+            **{name: np.where(np.isfinite(values), values, np.nan).ravel() for name, values in columns.items()},
+            "flag": np.select(sizes, ["no exposure", "very small", "small"], "").ravel(),
+        }
+    )
+
+
+def add_rates(result: Result, name: str, table: pd.DataFrame, title: str, note: str = "") -> None:
+    """Add a table with the columns of ``rates``, hiding those that say nothing."""
+    idle = [column for column in ("age", "flag") if not table[column].fillna("").astype(bool).any()]
+    hide = [*idle, "df", *(["group"] if table["group"].nunique() == 1 else [])]
+    result.add_table(name, table, title, labels=LABELS, digits=DIGITS, hide=hide, note=note)
+
+
+def report_fertility(
+    result: Result,
+    estimates: Estimates,
+    totals: GroupTotals,
+    settings: FertilitySettings,
+    period: str,
+    marital: bool = False,
+) -> None:
+    """Fill in the headline, the tables ``rates`` and ``mean_age``, and what the reader must be told.
+
+    ``period`` completes a sentence: "the 36 months before the interview".
+    """
+    table = rates_table(estimates, totals, settings)
+    is_mean = table["indicator"] == MEAN_AGE
+    note = (
+        "Rates are per woman. Births and person-years are unweighted counts. The standard error belongs to the "
+        "estimate and the MSE to the corrected one."
+    )
+    add_rates(result, "rates", table[~is_mean], "Marital fertility rates" if marital else "Fertility rates", note)
+    add_rates(result, "mean_age", table[is_mean], "Mean age at childbearing, in years")
+    result.headline = _headline(table.iloc[0], settings, period, marital)
+    if marital:
+        result.warn(
+            "The sample holds only women who are or were married. These are marital rates, which lie above those of "
+            "all women."
+        )
+    _warn(result, estimates, totals, settings)
+    _notes(result, estimates, totals, settings)
+
+
+def _headline(tfr: pd.Series, settings: FertilitySettings, period: str, marital: bool) -> str:
+    name = "Total marital fertility" if marital else "Total fertility"
+    if (settings.ages.breaks[0], settings.ages.breaks[-1]) != (15, 50):
+        name += f" at ages {settings.ages.breaks[0]}-{settings.ages.breaks[-1] - 1}"
+    if np.isnan(tfr["estimate"]):
+        return f"{name} is unavailable for {period}, because an age group has no women."
+    value = f"{name} is {tfr['estimate']:.2f} children per woman"
+    if np.isnan(tfr["lower"]):
+        return f"{value} in {period}; its error cannot be estimated."
+    return f"{value}, {settings.level:g}% interval {tfr['lower']:.2f} to {tfr['upper']:.2f}, in {period}."
+
+
+def _warn(result: Result, estimates: Estimates, totals: GroupTotals, settings: FertilitySettings) -> None:
+    size, groups, spread = len(settings.ages), totals.groups, totals.spread
+    births, exposure = totals.unweighted[:, :size], totals.unweighted[:, 2 * size : 3 * size]
+
+    def cells(found: BoolArray) -> str:
+        prefixes = [f"{group}: " if len(groups) > 1 else "" for group in groups]
+        return listed([f"{prefixes[g]}{label}" for g, label in _pairs(found, settings.ages.labels)])
+
+    def among(found: Any) -> str:
+        return f" for {listed([groups[g] for g in np.flatnonzero(found)])}" if len(groups) > 1 else ""
+
+    unit = "cluster" if totals.clustered else "woman"
+    if (empty := exposure <= 0).any():
+        result.warn(
+            f"No woman was observed in an age group ({cells(empty)}), so its rate is unavailable, and so are the TFR "
+            "and the other indices that need it."
+        )
+    if (lone := np.isnan(spread.df) & (spread.units > 0)).any():
+        result.warn(f"With only one {unit}{among(lone)}, no error, bias or interval can be estimated.")
+    sampled = estimates.variance[:, 0] > 0
+    if (few := (spread.df < FEW_DEGREES_OF_FREEDOM) & sampled).any() and totals.clustered:
+        count = f" ({count_of(spread.units[0], 'cluster')})" if len(groups) == 1 else ""
+        result.warn(
+            f"There are few clusters{count}{among(few)}, so the errors are themselves uncertain and intervals may "
+            "cover less often than stated."
+        )
+    if (lost := (np.isnan(estimates.variance) & ~np.isnan(estimates.bias)).any(axis=1)).any():
+        result.warn(
+            f"Some jackknife errors{among(lost)} are unavailable, because one {unit} holds all of an age group. Use "
+            "linearised errors."
+        )
+    if (small := (exposure > 0) & (exposure < SMALL_EXPOSURE - 1e-6)).any():
+        result.warn(
+            f"Some rates rest on fewer than {SMALL_EXPOSURE} person-years ({cells(small)}). They, and the indices "
+            "that use "
+            f"them, are marked small, or very small below {VERY_SMALL_EXPOSURE}."
+        )
+    if (barren := (exposure > 0) & (births == 0)).any():
+        result.warn(
+            f"An age group has no births ({cells(barren)}). Its rate and error are 0, which does not mean that the "
+            "true rate is 0."
+        )
+    if (negative := (estimates.raw_mse < -1e-15).any(axis=1)).any():
+        result.warn(
+            f"An estimated MSE{among(negative)} was negative and is shown as 0. Rely on the standard error there."
+        )
+
+
+def _pairs(found: BoolArray, labels: tuple[str, ...]) -> list[tuple[int, str]]:
+    return [(group, labels[age]) for group, age in np.argwhere(found).tolist()]
+
+
+def _notes(result: Result, estimates: Estimates, totals: GroupTotals, settings: FertilitySettings) -> None:
+    df: FloatArray = totals.spread.df
+    own = ", and each group's on its own" if len(df) > 1 else ""
+    kinds = {
+        "t": f"use Student's t on {df[0]:,.0f} degrees of freedom{own}",
+        "normal": "use the normal distribution",
+        "chebyshev": "are Chebyshev's bound around the corrected estimate",
+    }
+    if not np.isnan(df[0]):
+        result.note(f"Intervals ({settings.level:g}%) {kinds[settings.interval]}; a lower limit stops at 0.")
+    if settings.female_share is not None:
+        result.note(f"Daughters are taken as {100 * settings.female_share:.1f}% of births, from the sex ratio given.")
+    if ("GRR", None) not in settings.indices:
+        result.note("GRR and NRR need the children's sex or a sex ratio at birth.")
+    elif settings.survival is None:
+        result.note("NRR needs a life table's nLx column (option 'life_table').")
+    if np.isnan(estimates.estimate[0, settings.keys.index(("GFR", None))]):
+        result.note("GFR is unavailable: it needs women aged 15-44 told apart from the rest.")
+    else:
+        result.note("GFR is births to women aged 15-49 over the exposure of women aged 15-44.")

@@ -1,0 +1,194 @@
+"""Birth histories in any of their shapes, as one list of births."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fertdesk.api import BoolArray, Dataset, FloatArray, IntArray, Options, UserError
+from fertdesk.data.categories import distinct_codes
+from fertdesk.data.variables import plain
+from fertdesk.stats.dates import month_codes
+
+_ADVICE = "Correct the date or mark it as missing."
+
+
+@dataclass(frozen=True)
+class History:
+    """Every dated birth, in no particular order. Dates are century-month codes.
+
+    ``interview`` and ``mother_birth`` run over the rows of the main dataset and may be NaN. The other
+    arrays run over births; ``row`` leads from a birth to its row of the main dataset, and so to its
+    design, domain and covariates.
+    """
+
+    interview: FloatArray
+    mother_birth: FloatArray
+    row: IntArray
+    mother: IntArray
+    """Equal for siblings."""
+    date: FloatArray
+    rows_are_births: bool
+    """True for a births file, which has no childless women."""
+    births_data: Dataset
+    date_columns: tuple[str, ...]
+    births_row: IntArray
+    slot: IntArray
+    """Which of ``date_columns`` holds the birth."""
+
+    def per_birth(self, columns: Sequence[str], read: Callable[[str], FloatArray] | None = None) -> FloatArray:
+        """A fact about each birth, NaN if unknown, from the columns of a ``per_birth_field``."""
+        values = np.full(len(self.date), np.nan)
+        ends = np.searchsorted(self.slot, np.arange(len(self.date_columns) + 1))
+        for slot, name in enumerate(_by_slot(self.date_columns, columns)):
+            births = slice(ends[slot], ends[slot + 1])
+            if name and ends[slot] < ends[slot + 1]:
+                values[births] = (read or self.births_data.numbers)(name)[self.births_row[births]]
+        return values
+
+    def girls(self, options: Options) -> FloatArray:
+        """1 for a girl, 0 for a boy and NaN where the sex is missing."""
+        data, columns = self.births_data, options["birth_sex"]
+        first = data.categories(columns[0])
+        girl = plain(first.values[first.index(options["girl_code"], "girl_code")]).casefold()
+        others: list[str] = []
+
+        def read(name: str) -> FloatArray:
+            groups = data.categories(name)
+            codes = [plain(value).casefold() for value in groups.values]
+            others.extend(code for code in codes if code != girl and code not in others)
+            third = np.array([*(code in others[1:] for code in codes), False])[groups.codes]
+            data.refuse(name, third, "{value} is a third code for sex", "Correct it or mark it as missing.")
+            return np.array([*(float(code == girl) for code in codes), np.nan])[groups.codes]
+
+        return self.per_birth(columns, read)
+
+    def undated(self, columns: Sequence[str]) -> int:
+        """How many births have a value in these per-birth columns but no date."""
+        data = self.births_data
+
+        def missing(name: str) -> BoolArray:
+            return data.variable(name).is_missing(data.stored(name))
+
+        pairs = zip(self.date_columns, _by_slot(self.date_columns, columns), strict=True)
+        return sum(int((missing(date) & ~missing(other)).sum()) for date, other in pairs if other)
+
+    def refuse(self, bad: BoolArray, problem: str, advice: str = "", columns: Sequence[str] = ()) -> None:
+        """Raise an error naming the row and column of the first bad birth: its date's, or one of ``columns``."""
+        if bad.any():
+            slot = self.slot[bad.argmax()]
+            rows = np.zeros(self.births_data.n_rows, bool)
+            rows[self.births_row[bad & (self.slot == slot)]] = True
+            name = _by_slot(self.date_columns, columns)[slot] or self.date_columns[slot]
+            self.births_data.refuse(name, rows, problem, advice)
+
+
+def read_history(data: Dataset, options: Options, *, check: bool = True) -> History:
+    """The history chosen in ``history_fields``. Impossible dates are errors unless ``check`` is off."""
+    for needed in ("interview", "mother_birth", "birth_dates"):
+        if not options[needed]:
+            raise UserError(f"Option '{needed}' is needed to read the birth history.", needed)
+    interview = month_codes(data, options["interview"], options["interview_month"])
+    born = month_codes(data, options["mother_birth"], options["mother_birth_month"])
+    linked, names = options["birth_file"], tuple(options["birth_dates"])
+    births_data = linked or data
+    rows, dates = [], []
+    for name, month in zip(names, _by_slot(names, options["birth_months"]), strict=True):
+        codes = month_codes(births_data, name, month)
+        rows.append(np.flatnonzero(~np.isnan(codes)))
+        dates.append(codes[rows[-1]])
+    births_row, date = np.concatenate(rows), np.concatenate(dates)
+    slot = np.repeat(np.arange(len(names)), [len(part) for part in rows])
+    row: IntArray = births_row
+    mother = row
+    rows_are_births = False
+    if linked:
+        row = _link(data, linked, options)[births_row]
+        row, births_row, date, slot = (values[row >= 0] for values in (row, births_row, date, slot))
+        mother = row
+    elif len(names) == 1 and options["mother_id"]:
+        key = _keys([(data, options["mother_id"])])[0]
+        rows_are_births = data.layout.unit == "birth" or key.max() + 1 < len(key)
+        mother = key[row]
+    elif data.layout.unit == "birth":
+        raise UserError("Each row is a birth, so option 'mother_id' must say whose it is.", "mother_id")
+    history = History(interview, born, row, mother, date, rows_are_births, births_data, names, births_row, slot)
+    if check:
+        _check(history, data, options)
+    return history
+
+
+def _check(history: History, data: Dataset, options: Options) -> None:
+    age = history.interview - history.mother_birth
+    data.refuse(options["mother_birth"], age < 0, "the woman's birth ({value}) is after her interview", _ADVICE)
+    if np.isnan(age).all():
+        raise UserError(f"No row has both '{options['interview']}' and '{options['mother_birth']}'.", "interview")
+    if np.nanmax(age) < 120:
+        raise UserError(
+            f"Read as century-month codes, '{options['interview']}' and '{options['mother_birth']}' make every "
+            "woman younger than 10. If they hold years, choose the month columns too.",
+            "interview",
+        )
+    data.refuse(options["mother_birth"], age > 1440, "{value} makes the woman over 120 years old", _ADVICE)
+    before, after = history.date <= history.mother_birth[history.row], history.date > history.interview[history.row]
+    history.refuse(before, "the birth ({value}) is dated at or before the mother's own birth", _ADVICE)
+    history.refuse(after, "the birth ({value}) is dated after the interview", _ADVICE)
+
+
+def _by_slot(dates: Sequence[str], columns: Sequence[str]) -> list[str | None]:
+    """The column that goes with each date column: by the number ending its name, or else by position."""
+    if not columns:
+        return [None] * len(dates)
+    date_ends, ends = ([re.search(r"[_$. ](\d+)$", name) for name in names] for names in (dates, columns))
+    numbered = {int(end[1]): name for end, name in zip(ends, columns, strict=True) if end}
+    if len(numbered) == len(columns) and all(date_ends):
+        return [numbered.get(int(end[1])) for end in date_ends if end]
+    if len(columns) != len(dates):
+        raise UserError(
+            f"There are {len(dates)} columns of birth dates but {len(columns)} like '{columns[0]}'. "
+            "Choose one for each birth, in the same order."
+        )
+    return list(columns)
+
+
+def _keys(tables: Sequence[tuple[Dataset, Sequence[str]]]) -> list[IntArray]:
+    """Codes that are equal wherever the identifying columns are, across the tables."""
+    key: IntArray = np.zeros(sum(data.n_rows for data, _ in tables), np.intp)
+    for position in range(len(tables[0][1])):
+        known: dict[str, int] = {}
+        parts = []
+        for data, names in tables:
+            groups = data.categories(names[position], complete=True)
+            codes = [known.setdefault(plain(value).strip(), len(known)) for value in groups.values]
+            parts.append(np.array(codes, np.intp)[groups.codes])
+        key = distinct_codes(key * len(known) + np.concatenate(parts))[1]
+    return list(np.split(key, np.cumsum([data.n_rows for data, _ in tables[:-1]], dtype=int)))
+
+
+def _link(women: Dataset, births: Dataset, options: Options) -> IntArray:
+    """For each row of the births file, the mother's row; -1 if a filter has left her out."""
+    own = options["mother_id"]
+    theirs = options["birth_mother_id"] or own
+    if not own or len(own) != len(theirs):
+        raise UserError(
+            "To link the births file, choose the woman's identifier in both files, with as many columns in each.",
+            "mother_id",
+        )
+    woman_key, birth_key = _keys([(women.whole, own), (births, theirs)])
+    size = len(woman_key) + len(birth_key)
+    uses = np.bincount(woman_key, minlength=size)
+    women.whole.refuse(
+        own[-1], uses[woman_key] > 1, f"another woman has the same {', '.join(own)}", "Each needs her own identifier."
+    )
+    births.refuse(
+        theirs[-1],
+        uses[birth_key] == 0,
+        f"no woman in '{women.name}' has this birth's {', '.join(theirs)}",
+        "Check that the two files belong together.",
+    )
+    position = np.full(size, -1, np.intp)
+    position[woman_key if women.kept is None else woman_key[women.kept]] = np.arange(women.n_rows)
+    return position[birth_key]

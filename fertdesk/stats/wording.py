@@ -1,0 +1,15 @@
+"""Small pieces of the sentences in results."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    """Names joined for a sentence, with a count in place of a long tail."""
+    names = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+
+
+def count_of(count: float, singular: str, plural: str = "") -> str:
+    return f"{count:,.0f} {singular if count == 1 else plural or singular + 's'}"
