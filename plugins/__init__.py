@@ -1,0 +1,1 @@
+"""The built-in methods, one folder each. Installed as ``fertdesk_plugins``."""

@@ -1,0 +1,1 @@
+"""Fertility rates from any survey with birth histories or counts of recent births."""

@@ -1,0 +1,158 @@
+"""Births and exposure in the chosen period, from a history or from counts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fertdesk.api import BoolArray, Dataset, FloatArray, IntArray, Options, Result, UserError
+from fertdesk.stats.ages import AgeGroups
+from fertdesk.stats.counts import read_counts
+from fertdesk.stats.design import SurveyDesign
+from fertdesk.stats.domains import Domains
+from fertdesk.stats.exposure import births_in, person_years
+from fertdesk.stats.fertility import FertilitySettings
+from fertdesk.stats.history import History, read_history
+from fertdesk.stats.tally import Tally
+
+USUAL_FEMALE_SHARE = 100 / 205
+
+
+@dataclass(frozen=True)
+class Births:
+    tally: Callable[[FloatArray | None], Tally]
+    """Births, girls and exposure by segment, given what multiplies each woman's exposure."""
+    segments: AgeGroups
+    design: SurveyDesign
+    domains: Domains
+    period: str
+
+
+def from_counts(
+    data: Dataset, options: Options, settings: FertilitySettings, design: SurveyDesign, domains: Domains, result: Result
+) -> Births:
+    if options["first_year"]:
+        raise UserError(
+            "A calendar period needs dates of births. For counts, give the period in 'months'.", "first_year"
+        )
+    months = options["months"] or 12
+    if not options["months"]:
+        result.warn(
+            f"'{options['births']}' is taken to count births in 12 months. Set 'months' if the period was another."
+        )
+    counts = read_counts(data, options, settings.ages)
+    counts.report(result, design.clustered)
+    result.note("Births and exposure are classed by the age recorded, not by the mother's age at each birth.")
+    if weightless := int((design.weight == 0).sum()):
+        result.note(f"{weightless:,} rows have a weight of 0 and add nothing.")
+    return Births(
+        lambda factor: counts.tally(months / 12, factor),
+        counts.segments,
+        design.split(counts.row, counts.copies),
+        domains.take(counts.row).only(counts.segment >= 0),
+        f"the {months}-month reference period",
+    )
+
+
+def from_history(
+    data: Dataset, options: Options, settings: FertilitySettings, design: SurveyDesign, domains: Domains, result: Result
+) -> Births:
+    history = read_history(data, options)
+    if history.rows_are_births:
+        raise UserError(
+            f"'{data.name}' has one row a birth, so it lacks the women without children and would give rates that are "
+            "too high. Open the women's file instead.",
+            "birth_dates",
+        )
+    start, stop, period = _period(data, history, options, result)
+    dated = ~np.isnan(history.interview + history.mother_birth)
+    used = dated & (design.weight > 0)
+    segments = AgeGroups(tuple(sorted({*settings.ages.breaks, 15, 45, 50})))
+    woman, lived_in, years = person_years(history.mother_birth, start, stop, segments)
+    inside, born_in = births_in(history, start, stop, segments)
+    counted = born_in >= 0
+    mother, segment, size = history.row[inside][counted], born_in[counted], len(segments)
+    parts: list[tuple[IntArray, IntArray, FloatArray]] = [(mother, segment, np.ones(len(mother)))]
+    if options["birth_sex"]:
+        girls = _fill_sex(history.girls(options)[inside][counted], settings, result)
+        parts.append((mother[girls > 0], size + segment[girls > 0], girls[girls > 0]))
+
+    def tally(factor: FloatArray | None) -> Tally:
+        return Tally.of(
+            3 * size, [(woman, 2 * size + lived_in, years if factor is None else years * factor[woman]), *parts]
+        )
+
+    left_out = {
+        "without a date of interview or of birth": int((~dated).sum()),
+        "with a weight of 0": int((dated & ~used).sum()),
+    }
+    result.count_rows(int(used.sum()), left_out, "women")
+    if gaps := int((~dated & (design.weight > 0)).sum()):
+        result.warn(f"{gaps:,} women without a date of interview or of birth were left out, with their births.")
+    _account_for_births(history, options, settings.ages, inside, used, result)
+    oldest = np.max((stop - history.mother_birth)[used], initial=0) / 12
+    if settings.ages.breaks[-2] < oldest < settings.ages.breaks[-1] - 1:
+        result.warn(
+            f"No woman was older than {int(oldest)} in this period, so the rate at {settings.ages.labels[-1]} stands "
+            "for its younger years and is too high."
+        )
+    return Births(tally, segments, design, domains.only(used), period)
+
+
+def _period(data: Dataset, history: History, options: Options, result: Result) -> tuple[FloatArray, FloatArray, str]:
+    """Each woman's first month, the month after her last, and the period in words."""
+    first = options["first_year"]
+    if not first:
+        months = options["months"] or 36
+        result.note(
+            f"Births and exposure count in months 1 to {months} before the interview, by the mother's age at the time."
+        )
+        return history.interview - months, history.interview, f"the {months} months before the interview"
+    last, layout = options["last_year"] or first, data.layout
+    if last < first:
+        raise UserError(f"Option 'last_year': {last} is before the first year, {first}.", "last_year")
+    begin, end, latest = layout.month_code(first), layout.month_code(last + 1), float(np.nanmax(history.interview))
+    if begin >= latest:
+        raise UserError(
+            f"Option 'first_year': the interviews ended in {layout.years_label(layout.year_of(latest))}, so nothing "
+            f"is known of {first}.",
+            "first_year",
+        )
+    if np.nanmin(history.interview) < end:
+        result.warn(
+            "Some interviews fall before the period's end. Those women count up to the month before their interview."
+        )
+    return np.full(data.n_rows, float(begin)), np.minimum(history.interview, end), layout.years_label(first, last)
+
+
+def _fill_sex(girls: FloatArray, settings: FertilitySettings, result: Result) -> FloatArray:
+    unknown = np.isnan(girls)
+    if unknown.any() and settings.female_share is None:
+        result.warn(
+            f"{unknown.sum():,} births have no recorded sex. For GRR and NRR they count as 105 boys to 100 girls."
+        )
+    return np.where(unknown, USUAL_FEMALE_SHARE, girls)
+
+
+def _account_for_births(
+    history: History, options: Options, ages: AgeGroups, inside: BoolArray, used: BoolArray, result: Result
+) -> None:
+    theirs = used[history.row]
+    mothers = history.row[inside & theirs]
+    aged = int((ages.locate((history.date[inside & theirs] - history.mother_birth[mothers]) / 12) >= 0).sum())
+    left_out = {
+        "outside the period": int((theirs & ~inside).sum()),
+        f"to mothers outside ages {ages.breaks[0]}-{ages.breaks[-1] - 1}": len(mothers) - aged,
+        "to women left out": int((~theirs).sum()),
+    }
+    result.count_rows(aged, left_out, "births")
+    linked = options["birth_file"] and len(history.date_columns) == 1
+    if linked:
+        table, column = history.births_data, history.date_columns[0]
+        undated = int(table.variable(column).is_missing(table.stored(column)).sum())
+    else:
+        undated = history.undated(options["birth_sex"])
+    if undated:
+        result.warn(f"{undated:,} births have no date and could not be counted, so the rates may be too low.")

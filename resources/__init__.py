@@ -1,0 +1,1 @@
+"""Icons and synthetic sample surveys. Installed as ``fertdesk_resources``."""
