@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import pickle
 import queue
 import subprocess
@@ -89,10 +90,11 @@ class Worker:
     def _start(self) -> tuple[subprocess.Popen[bytes], queue.SimpleQueue[tuple[str, Any]]]:
         with self._lock:
             if self._process is None or self._process.poll() is not None:
-                # -P keeps the current folder, which may hold anything, off the child's import path.
+                # The child gets this process's import path, and -P adds nothing from the current folder.
                 program = [] if getattr(sys, "frozen", False) else ["-P", "-m", "fertdesk"]
                 self._process = subprocess.Popen(
                     [sys.executable, *program, WORKER_FLAG],
+                    env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL if sys.stderr is None else None,
