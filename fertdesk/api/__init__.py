@@ -10,6 +10,7 @@ from fertdesk.api.method import API_VERSION, Example, GuideAnswer, Method, Topic
 from fertdesk.api.results import Result
 from fertdesk.api.survey_fields import (
     age_fields,
+    calendar_fields,
     count_fields,
     design_fields,
     domain_field,
@@ -65,6 +66,7 @@ __all__ = [
     "Variable",
     "When",
     "age_fields",
+    "calendar_fields",
     "count_fields",
     "design_fields",
     "domain_field",

@@ -67,6 +67,18 @@ def interval_fields() -> list[Field]:
     ]
 
 
+def calendar_fields() -> list[Field]:
+    """Whole years in place of months before the interview. Read by ``stats.dates.calendar_period``."""
+    note = "Counts whole years of the survey's own calendar instead of months before the interview."
+    return [
+        Integer(key, label, minimum=1000, maximum=2999, section="Period", advanced=True, help=text, when=when)
+        for key, label, text, when in [
+            ("first_year", "From calendar year", note, ()),
+            ("last_year", "To calendar year", "", (When("first_year"),)),
+        ]
+    ]
+
+
 def age_fields() -> list[Field]:
     """Read by ``stats.ages.read_age_groups``."""
     section, regular = "Age groups", When("age_breaks", unless=True)

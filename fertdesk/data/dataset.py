@@ -14,7 +14,7 @@ from fertdesk.data.arrays import Array, BoolArray, FloatArray, IntArray
 from fertdesk.data.categories import Categories, categorise
 from fertdesk.data.source import Source
 from fertdesk.data.survey import DESIGN_ROLES, Design, Layout
-from fertdesk.data.variables import Variable, plain
+from fertdesk.data.variables import Variable, parse_number, plain
 from fertdesk.errors import UserError, did_you_mean
 
 if TYPE_CHECKING:
@@ -116,7 +116,7 @@ class Dataset:
         if values.dtype.kind == "M":
             raise UserError(f"Column '{variable.name}' holds dates where numbers are needed. Choose another.")
         if values.dtype.kind == "O":
-            parsed = {text: _number(text) for text in set(values)}
+            parsed = {text: parse_number(text) for text in set(values)}
             numbers = np.fromiter(map(parsed.__getitem__, values), float, len(values))
             unreadable = np.isnan(numbers) & ~missing
             missing |= variable.is_missing(numbers)
@@ -180,11 +180,3 @@ class Dataset:
         more = f" ({others:,} more {'row is' if others == 1 else 'rows are'} like it)" if others else ""
         place = f"Column '{self.variable(name).name}', row {self.row_numbers[row]} of '{self.name}'"
         raise UserError(f"{place}: {problem}{more}. {advice}".strip())
-
-
-def _number(text: str | None) -> float:
-    try:
-        value = float(text) if text and "_" not in text else np.nan
-    except ValueError:
-        return np.nan
-    return value if np.isfinite(value) else np.nan

@@ -47,3 +47,12 @@ def plain(value: object) -> str:
     if isinstance(value, np.datetime64):
         return str(value.astype("datetime64[s]")).removesuffix("T00:00:00").replace("T", " ")
     return str(value)
+
+
+def parse_number(text: str | None) -> float:
+    """The finite number that a text cell holds, or NaN."""
+    try:
+        value = float(text) if text and "_" not in text else np.nan
+    except ValueError:
+        return np.nan
+    return value if np.isfinite(value) else np.nan

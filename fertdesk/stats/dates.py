@@ -4,40 +4,74 @@ from __future__ import annotations
 
 import numpy as np
 
-from fertdesk.api import Dataset, FloatArray
+from fertdesk.api import BoolArray, Dataset, FloatArray, Options, Result, UserError
+from fertdesk.data.variables import parse_number
+
+Faults = list[tuple[Dataset, str, BoolArray, str]]
+"""Unusable values that were collected instead of refused: dataset, column, rows and what is wrong."""
 
 _JANUARY_1970 = 841
-_ADVICE = "Correct it or mark it as missing."
 
 
-def month_codes(data: Dataset, column: str, month_column: str | None = None) -> FloatArray:
+def numbers_or_faults(data: Dataset, column: str, faults: Faults | None) -> FloatArray:
+    """``Dataset.numbers``; but given ``faults``, text is listed there and read as missing."""
+    if faults is None or data.variable(column).kind != "text":
+        return data.numbers(column)
+    groups = data.categories(column)
+    values = np.array([*map(parse_number, groups.values), np.nan])[groups.codes]
+    faults.append((data, column, np.isnan(values) & (groups.codes >= 0), "{value} is not a number"))
+    return np.where(data.variable(column).is_missing(values), np.nan, values)
+
+
+def month_codes(
+    data: Dataset, column: str, month_column: str | None = None, faults: Faults | None = None
+) -> FloatArray:
     """A column of codes or of dates, or of years with ``month_column``; NaN where missing."""
     if data.variable(column).kind == "date":
-        months = data.stored(column).astype("datetime64[M]")
-        return np.where(np.isnat(months), np.nan, months.astype(np.int64) + _JANUARY_1970)
-    values = data.numbers(column)
+        dates = data.stored(column).astype("datetime64[M]")
+        return np.where(np.isnat(dates), np.nan, dates.astype(np.int64) + _JANUARY_1970)
+    values = numbers_or_faults(data, column, faults)
+
+    def reject(name: str, bad: BoolArray, problem: str, advice: str = "Correct it or mark it as missing.") -> None:
+        if faults is None:
+            data.refuse(name, bad, problem, advice)
+        elif bad.any():
+            faults.append((data, name, bad, problem))
+            values[bad] = np.nan
+
     if month_column is None:
-        data.refuse(column, (values < 1) | (values > np.floor(values)), "{value} is not a century-month code", _ADVICE)
+        reject(column, (values < 1) | (values > np.floor(values)), "{value} is not a century-month code")
         return values
-    data.refuse(
-        column,
-        (values < 1000) | (values > 2999) | (values > np.floor(values)),
-        "{value} is not a year of four digits",
-        _ADVICE,
-    )
-    months = data.numbers(month_column)
+    reject(column, _outside(values, 1000, 2999), "{value} is not a year of four digits")
+    months = numbers_or_faults(data, month_column, faults)
     if data.layout.calendar == "ethiopian":
         months[months == 13] = 12  # Pagume has five or six days.
-    data.refuse(
-        month_column,
-        (months < 1) | (months > 12) | (months > np.floor(months)),
-        "{value} is not a month from 1 to 12",
-        _ADVICE,
-    )
-    data.refuse(
-        month_column,
-        np.isnan(months) & ~np.isnan(values),
-        "the year is given but the month is missing",
-        "Impute the month, or mark the year as missing too.",
-    )
+    reject(month_column, _outside(months, 1, 12), "{value} is not a month from 1 to 12")
+    advice = "Impute the month, or mark the year as missing too."
+    reject(month_column, np.isnan(months) & ~np.isnan(values), "the year is given but the month is missing", advice)
     return data.layout.month_code(0, 0) + 12 * values + months
+
+
+def calendar_period(
+    data: Dataset, interview: FloatArray, options: Options, result: Result
+) -> tuple[FloatArray, FloatArray, str]:
+    """For the years in ``calendar_fields``: each row's first month, the month after its last, and a label."""
+    first, layout = options["first_year"], data.layout
+    last = options["last_year"] or first
+    if last < first:
+        raise UserError(f"Option 'last_year': {last} is before the first year, {first}.", "last_year")
+    begin, end, latest = layout.month_code(first), layout.month_code(last + 1), float(np.nanmax(interview))
+    if begin >= latest:
+        ended = layout.years_label(layout.year_of(latest))
+        raise UserError(
+            f"Option 'first_year': the interviews ended in {ended}, so nothing is known of {first}.", "first_year"
+        )
+    if np.nanmin(interview) < end:
+        result.warn(
+            "Some interviews fall before the period's end. Those women count up to the month before their interview."
+        )
+    return np.full(len(interview), float(begin)), np.minimum(interview, end), layout.years_label(first, last)
+
+
+def _outside(values: FloatArray, low: int, high: int) -> BoolArray:
+    return (values < low) | (values > high) | (values > np.floor(values))

@@ -10,6 +10,12 @@ from fertdesk.api import Array, BoolArray, Dataset, FloatArray, IntArray, Option
 from fertdesk.data.categories import distinct_codes
 from fertdesk.stats.wording import count_of, listed
 
+_VARIANCE = {
+    "linearised": "Standard errors are linearised.",
+    "jackknife": "Standard errors are from the stratified jackknife, dropping one cluster at a time.",
+    "dhs-jackknife": "Standard errors are from the jackknife of DHS reports, which ignores the strata.",
+}
+
 
 @dataclass(frozen=True)
 class SurveyDesign:
@@ -88,6 +94,19 @@ def read_design(data: Dataset, options: Options, women: str | None = None) -> Su
         design = replace(design, weight=read_weights(data, weight))
     facts.insert(0, f"weights {weight}" if weight else "weights from the sizes" if population else "equal weights")
     return replace(design, description=f"Design: {', '.join(facts)}.")
+
+
+def open_design(data: Dataset, options: Options, result: Result, women: str | None = None) -> SurveyDesign:
+    """``read_design``, made ready for the choice in ``variance_field`` and described in the result."""
+    design = read_design(data, options, women)
+    variance = options.get("variance", "linearised")
+    if variance == "dhs-jackknife":
+        design = design.unstratified()
+    design.report(result)
+    result.note(_VARIANCE[variance])
+    if not any(options.get(key) for key in ("weight", "stratum", "cluster", "stratum_population")):
+        result.warn(f"No weight, stratum or cluster is chosen, so '{data.name}' is treated as a simple random sample.")
+    return design
 
 
 def read_weights(data: Dataset, column: str) -> FloatArray:

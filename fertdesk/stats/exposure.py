@@ -4,9 +4,28 @@ from __future__ import annotations
 
 import numpy as np
 
-from fertdesk.api import BoolArray, FloatArray, IntArray
+from fertdesk.api import BoolArray, Dataset, FloatArray, IntArray, Result, UserError
 from fertdesk.stats.ages import AgeGroups
+from fertdesk.stats.design import SurveyDesign
 from fertdesk.stats.history import History
+
+
+def exposed_women(data: Dataset, history: History, design: SurveyDesign, result: Result) -> BoolArray:
+    """The women whose exposure can be counted. The rest are accounted for in the result."""
+    if history.rows_are_births:
+        raise UserError(
+            f"'{data.name}' has one row a birth, so it lacks the women without children and would give rates that "
+            "are too high. Open the women's file instead.",
+            "birth_dates",
+        )
+    weighted = design.weight > 0
+    used = weighted & ~np.isnan(history.interview + history.mother_birth)
+    undated = int((weighted & ~used).sum())
+    left_out = {"without a date of interview or of birth": undated, "with a weight of 0": int((~weighted).sum())}
+    result.count_rows(int(used.sum()), left_out, "women")
+    if undated:
+        result.warn(f"{undated:,} women without a date of interview or of birth were left out, with their births.")
+    return used
 
 
 def person_years(

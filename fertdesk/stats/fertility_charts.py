@@ -29,17 +29,20 @@ def age_curve(rates: pd.DataFrame, level: float = 95) -> Chart:
 
 
 def group_chart(rates: pd.DataFrame, level: float = 95) -> Chart | None:
-    """Each group's TFR with its interval against that of "All"; ranked when there are many."""
-    tfr = rates[rates["indicator"] == "TFR"]
-    overall, rows = tfr["estimate"].iloc[0], tfr.iloc[1:].dropna(subset="estimate")
+    """Each group's TFR against that of "All"."""
+    return compare_groups(rates[rates["indicator"] == "TFR"], "Total fertility by group", "Children per woman", level)
+
+
+def compare_groups(table: pd.DataFrame, title: str, unit: str, level: float) -> Chart | None:
+    """The groups' estimates with intervals against the first row's; ranked when there are many."""
+    overall, rows = table["estimate"].iloc[0], table.iloc[1:].dropna(subset="estimate")
     if rows.empty:
         return None
-    title, unit, note = "Total fertility by group", "Children per woman", f"Whiskers are {level:g}% intervals."
+    note = f"Whiskers are {level:g}% intervals."
     if len(rows) <= 20:
         chart = Chart(title, unit, "Group", note=note)
-        return chart.points(rows["estimate"], rows["group"], lower=rows["lower"], upper=rows["upper"]).rule(
-            x=overall, name="All"
-        )
+        chart.points(rows["estimate"], rows["group"], lower=rows["lower"], upper=rows["upper"])
+        return chart.rule(x=overall, name="All")
     rows = rows.sort_values("estimate")
     chart = Chart(title, "Groups, ranked from the lowest", unit, note=note)
     chart.points(

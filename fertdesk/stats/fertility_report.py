@@ -8,14 +8,11 @@ import numpy as np
 import pandas as pd
 
 from fertdesk.api import BoolArray, FloatArray, Result
+from fertdesk.stats.cautions import SMALL_EXPOSURE, among, size_flags, warn_few_clusters
 from fertdesk.stats.fertility import MEAN_AGE, Estimates, FertilitySettings
 from fertdesk.stats.tally import GroupTotals
 from fertdesk.stats.variance import linearised_variance
-from fertdesk.stats.wording import count_of, listed
-
-# DHS reports put a rate in brackets below 250 unweighted person-years and suppress it below 125.
-SMALL_EXPOSURE, VERY_SMALL_EXPOSURE = 250, 125
-FEW_DEGREES_OF_FREEDOM = 15
+from fertdesk.stats.wording import listed
 
 LABELS = {
     "group": "Group",
@@ -67,14 +64,13 @@ def rates_table(estimates: Estimates, totals: GroupTotals, settings: FertilitySe
             "person_years": exposure @ uses.T,
             "df": np.repeat(totals.spread.df, len(keys)),
         }
-    sizes = [least <= 0, least < VERY_SMALL_EXPOSURE - 1e-6, least < SMALL_EXPOSURE - 1e-6]
     return pd.DataFrame(
         {
             "group": np.repeat(np.array(totals.groups, object), len(keys)),
             "indicator": [indicator for indicator, _ in keys] * n_groups,
             "age": [age for _, age in keys] * n_groups,
             **{name: np.where(np.isfinite(values), values, np.nan).ravel() for name, values in columns.items()},
-            "flag": np.select(sizes, ["no exposure", "very small", "small"], "").ravel(),
+            "flag": size_flags(least, SMALL_EXPOSURE).ravel(),
         }
     )
 
@@ -136,34 +132,23 @@ def _warn(result: Result, estimates: Estimates, totals: GroupTotals, settings: F
         prefixes = [f"{group}: " if len(groups) > 1 else "" for group in groups]
         return listed([f"{prefixes[g]}{label}" for g, label in _pairs(found, settings.ages.labels)])
 
-    def among(found: Any) -> str:
-        return f" for {listed([groups[g] for g in np.flatnonzero(found)])}" if len(groups) > 1 else ""
-
     unit = "cluster" if totals.clustered else "woman"
     if (empty := exposure <= 0).any():
         result.warn(
             f"No woman was observed in an age group ({cells(empty)}), so its rate is unavailable, and so are the TFR "
             "and the other indices that need it."
         )
-    if (lone := np.isnan(spread.df) & (spread.units > 0)).any():
-        result.warn(f"With only one {unit}{among(lone)}, no error, bias or interval can be estimated.")
-    sampled = estimates.variance[:, 0] > 0
-    if (few := (spread.df < FEW_DEGREES_OF_FREEDOM) & sampled).any() and totals.clustered:
-        count = f" ({count_of(spread.units[0], 'cluster')})" if len(groups) == 1 else ""
-        result.warn(
-            f"There are few clusters{count}{among(few)}, so the errors are themselves uncertain and intervals may "
-            "cover less often than stated."
-        )
+    warn_few_clusters(result, groups, spread, totals.clustered)
     if (lost := (np.isnan(estimates.variance) & ~np.isnan(estimates.bias)).any(axis=1)).any():
         result.warn(
-            f"Some jackknife errors{among(lost)} are unavailable, because one {unit} holds all of an age group. Use "
+            f"Some jackknife errors{among(groups, lost)} are unavailable, because one {unit} holds all of an age "
+            "group. Use "
             "linearised errors."
         )
     if (small := (exposure > 0) & (exposure < SMALL_EXPOSURE - 1e-6)).any():
         result.warn(
             f"Some rates rest on fewer than {SMALL_EXPOSURE} person-years ({cells(small)}). They, and the indices "
-            "that use "
-            f"them, are marked small, or very small below {VERY_SMALL_EXPOSURE}."
+            f"that use them, are marked small, or very small below {SMALL_EXPOSURE // 2}."
         )
     if (barren := (exposure > 0) & (births == 0)).any():
         result.warn(
@@ -172,7 +157,8 @@ def _warn(result: Result, estimates: Estimates, totals: GroupTotals, settings: F
         )
     if (negative := (estimates.raw_mse < -1e-15).any(axis=1)).any():
         result.warn(
-            f"An estimated MSE{among(negative)} was negative and is shown as 0. Rely on the standard error there."
+            f"An estimated MSE{among(groups, negative)} was negative and is shown as 0. Rely on the standard error "
+            "there."
         )
 
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fertdesk.api import BoolArray, Dataset, FloatArray, IntArray, Options, UserError
+from fertdesk.api import BoolArray, Dataset, FloatArray, IntArray, Options, Result, UserError
 from fertdesk.data.categories import distinct_codes
 from fertdesk.data.variables import plain
-from fertdesk.stats.dates import month_codes
+from fertdesk.stats.dates import Faults, month_codes
 
 _ADVICE = "Correct the date or mark it as missing."
 
@@ -38,6 +38,8 @@ class History:
     births_row: IntArray
     slot: IntArray
     """Which of ``date_columns`` holds the birth."""
+    undated_rows: int | None = None
+    """In a file with one row a birth, the rows without a date."""
 
     def per_birth(self, columns: Sequence[str], read: Callable[[str], FloatArray] | None = None) -> FloatArray:
         """A fact about each birth, NaN if unknown, from the columns of a ``per_birth_field``."""
@@ -76,6 +78,12 @@ class History:
         pairs = zip(self.date_columns, _by_slot(self.date_columns, columns), strict=True)
         return sum(int((missing(date) & ~missing(other)).sum()) for date, other in pairs if other)
 
+    def warn_undated(self, columns: Sequence[str], result: Result) -> None:
+        """Warn of births without a date: rows of a file of births, or slots where ``columns`` have a value."""
+        undated = self.undated_rows if self.undated_rows is not None else self.undated(columns)
+        if undated:
+            result.warn(f"{undated:,} births have no date and could not be counted, which may bias the rates.")
+
     def refuse(self, bad: BoolArray, problem: str, advice: str = "", columns: Sequence[str] = ()) -> None:
         """Raise an error naming the row and column of the first bad birth: its date's, or one of ``columns``."""
         if bad.any():
@@ -86,18 +94,21 @@ class History:
             self.births_data.refuse(name, rows, problem, advice)
 
 
-def read_history(data: Dataset, options: Options, *, check: bool = True) -> History:
-    """The history chosen in ``history_fields``. Impossible dates are errors unless ``check`` is off."""
+def read_history(data: Dataset, options: Options, *, faults: Faults | None = None) -> History:
+    """The history chosen in ``history_fields``.
+
+    Impossible dates are errors. Given ``faults``, they are kept, and values that are no dates are listed there.
+    """
     for needed in ("interview", "mother_birth", "birth_dates"):
         if not options[needed]:
             raise UserError(f"Option '{needed}' is needed to read the birth history.", needed)
-    interview = month_codes(data, options["interview"], options["interview_month"])
-    born = month_codes(data, options["mother_birth"], options["mother_birth_month"])
+    interview = month_codes(data, options["interview"], options["interview_month"], faults)
+    born = month_codes(data, options["mother_birth"], options["mother_birth_month"], faults)
     linked, names = options["birth_file"], tuple(options["birth_dates"])
     births_data = linked or data
     rows, dates = [], []
     for name, month in zip(names, _by_slot(names, options["birth_months"]), strict=True):
-        codes = month_codes(births_data, name, month)
+        codes = month_codes(births_data, name, month, faults)
         rows.append(np.flatnonzero(~np.isnan(codes)))
         dates.append(codes[rows[-1]])
     births_row, date = np.concatenate(rows), np.concatenate(dates)
@@ -115,8 +126,11 @@ def read_history(data: Dataset, options: Options, *, check: bool = True) -> Hist
         mother = key[row]
     elif data.layout.unit == "birth":
         raise UserError("Each row is a birth, so option 'mother_id' must say whose it is.", "mother_id")
-    history = History(interview, born, row, mother, date, rows_are_births, births_data, names, births_row, slot)
-    if check:
+    undated = births_data.n_rows - len(rows[0]) if len(names) == 1 and (linked or rows_are_births) else None
+    history = History(
+        interview, born, row, mother, date, rows_are_births, births_data, names, births_row, slot, undated
+    )
+    if faults is None:
         _check(history, data, options)
     return history
 

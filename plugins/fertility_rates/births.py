@@ -10,9 +10,10 @@ import numpy as np
 from fertdesk.api import BoolArray, Dataset, FloatArray, IntArray, Options, Result, UserError
 from fertdesk.stats.ages import AgeGroups
 from fertdesk.stats.counts import read_counts
+from fertdesk.stats.dates import calendar_period
 from fertdesk.stats.design import SurveyDesign
 from fertdesk.stats.domains import Domains
-from fertdesk.stats.exposure import births_in, person_years
+from fertdesk.stats.exposure import births_in, exposed_women, person_years
 from fertdesk.stats.fertility import FertilitySettings
 from fertdesk.stats.history import History, read_history
 from fertdesk.stats.tally import Tally
@@ -60,15 +61,8 @@ def from_history(
     data: Dataset, options: Options, settings: FertilitySettings, design: SurveyDesign, domains: Domains, result: Result
 ) -> Births:
     history = read_history(data, options)
-    if history.rows_are_births:
-        raise UserError(
-            f"'{data.name}' has one row a birth, so it lacks the women without children and would give rates that are "
-            "too high. Open the women's file instead.",
-            "birth_dates",
-        )
+    used = exposed_women(data, history, design, result)
     start, stop, period = _period(data, history, options, result)
-    dated = ~np.isnan(history.interview + history.mother_birth)
-    used = dated & (design.weight > 0)
     segments = AgeGroups(tuple(sorted({*settings.ages.breaks, 15, 45, 50})))
     woman, lived_in, years = person_years(history.mother_birth, start, stop, segments)
     inside, born_in = births_in(history, start, stop, segments)
@@ -84,13 +78,6 @@ def from_history(
             3 * size, [(woman, 2 * size + lived_in, years if factor is None else years * factor[woman]), *parts]
         )
 
-    left_out = {
-        "without a date of interview or of birth": int((~dated).sum()),
-        "with a weight of 0": int((dated & ~used).sum()),
-    }
-    result.count_rows(int(used.sum()), left_out, "women")
-    if gaps := int((~dated & (design.weight > 0)).sum()):
-        result.warn(f"{gaps:,} women without a date of interview or of birth were left out, with their births.")
     _account_for_births(history, options, settings.ages, inside, used, result)
     oldest = np.max((stop - history.mother_birth)[used], initial=0) / 12
     if settings.ages.breaks[-2] < oldest < settings.ages.breaks[-1] - 1:
@@ -103,28 +90,13 @@ def from_history(
 
 def _period(data: Dataset, history: History, options: Options, result: Result) -> tuple[FloatArray, FloatArray, str]:
     """Each woman's first month, the month after her last, and the period in words."""
-    first = options["first_year"]
-    if not first:
-        months = options["months"] or 36
-        result.note(
-            f"Births and exposure count in months 1 to {months} before the interview, by the mother's age at the time."
-        )
-        return history.interview - months, history.interview, f"the {months} months before the interview"
-    last, layout = options["last_year"] or first, data.layout
-    if last < first:
-        raise UserError(f"Option 'last_year': {last} is before the first year, {first}.", "last_year")
-    begin, end, latest = layout.month_code(first), layout.month_code(last + 1), float(np.nanmax(history.interview))
-    if begin >= latest:
-        raise UserError(
-            f"Option 'first_year': the interviews ended in {layout.years_label(layout.year_of(latest))}, so nothing "
-            f"is known of {first}.",
-            "first_year",
-        )
-    if np.nanmin(history.interview) < end:
-        result.warn(
-            "Some interviews fall before the period's end. Those women count up to the month before their interview."
-        )
-    return np.full(data.n_rows, float(begin)), np.minimum(history.interview, end), layout.years_label(first, last)
+    if options["first_year"]:
+        return calendar_period(data, history.interview, options, result)
+    months = options["months"] or 36
+    result.note(
+        f"Births and exposure count in months 1 to {months} before the interview, by the mother's age at the time."
+    )
+    return history.interview - months, history.interview, f"the {months} months before the interview"
 
 
 def _fill_sex(girls: FloatArray, settings: FertilitySettings, result: Result) -> FloatArray:
@@ -148,11 +120,4 @@ def _account_for_births(
         "to women left out": int((~theirs).sum()),
     }
     result.count_rows(aged, left_out, "births")
-    linked = options["birth_file"] and len(history.date_columns) == 1
-    if linked:
-        table, column = history.births_data, history.date_columns[0]
-        undated = int(table.variable(column).is_missing(table.stored(column)).sum())
-    else:
-        undated = history.undated(options["birth_sex"])
-    if undated:
-        result.warn(f"{undated:,} births have no date and could not be counted, so the rates may be too low.")
+    history.warn_undated(options["birth_sex"], result)

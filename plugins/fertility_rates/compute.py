@@ -2,19 +2,13 @@ from __future__ import annotations
 
 from fertdesk.api import Context, Dataset, Options, Result, UserError
 from fertdesk.stats.all_women import read_all_women
-from fertdesk.stats.design import read_design
+from fertdesk.stats.design import open_design
 from fertdesk.stats.domains import Domains, read_domains
 from fertdesk.stats.fertility import design_estimates, read_settings
 from fertdesk.stats.fertility_report import report_fertility
 from fertdesk.stats.tally import group_totals, sum_tally
 
 from .births import from_counts, from_history
-
-_VARIANCE = {
-    "linearised": "Standard errors are linearised.",
-    "jackknife": "Standard errors are from the stratified jackknife, dropping one cluster at a time.",
-    "dhs-jackknife": "Standard errors are from the jackknife of DHS reports, which ignores the strata.",
-}
 
 
 def compute(data: Dataset, options: Options, context: Context) -> Result:
@@ -28,12 +22,7 @@ def compute(data: Dataset, options: Options, context: Context) -> Result:
     settings = read_settings(
         options, has_girls=bool(options["birth_sex"] if options["birth_dates"] else options["girls"])
     )
-    design = read_design(data, options, options["women"])
-    if options["variance"] == "dhs-jackknife":
-        design = design.unstratified()
-    design.report(result)
-    if not (options["weight"] or options["cluster"] or options["stratum"] or options["stratum_population"]):
-        result.warn("No weight, stratum or cluster is chosen, so the women are treated as a simple random sample.")
+    design = open_design(data, options, result, options["women"])
     domains = read_domains(data, options["by"])
     domains.report(result)
     context.progress(0.2, "Counting births and exposure")
@@ -51,6 +40,5 @@ def compute(data: Dataset, options: Options, context: Context) -> Result:
 
     context.progress(0.8, "Estimating errors")
     estimates = design_estimates(totals.spread, settings, jackknife=options["variance"] != "linearised")
-    result.note(_VARIANCE[options["variance"]])
     report_fertility(result, estimates, totals, settings, births.period, factors.marital)
     return result

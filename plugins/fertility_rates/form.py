@@ -8,6 +8,7 @@ from fertdesk.api import (
     Topic,
     When,
     age_fields,
+    calendar_fields,
     count_fields,
     design_fields,
     domain_field,
@@ -18,7 +19,6 @@ from fertdesk.api import (
     variance_field,
 )
 
-_PERIOD = "Period"
 _MARRIED = "Ever-married samples"
 _LIFE_TABLE = [470_000, 466_000, 461_000, 455_000, 448_000, 440_000, 430_000]
 
@@ -38,30 +38,13 @@ METHOD = Method(
     ),
     fields=[
         domain_field(),
-        Integer(
-            "first_year",
-            "From calendar year",
-            minimum=1000,
-            maximum=2999,
-            section=_PERIOD,
-            advanced=True,
-            help="Counts whole years of the survey's own calendar instead of months before the interview.",
-        ),
-        Integer(
-            "last_year",
-            "To calendar year",
-            minimum=1000,
-            maximum=2999,
-            section=_PERIOD,
-            advanced=True,
-            when=When("first_year"),
-        ),
+        *calendar_fields(),
         Integer(
             "months",
             "Months before the interview",
             minimum=1,
             maximum=600,
-            section=_PERIOD,
+            section="Period",
             when=When("first_year", unless=True),
             help="If empty, 36 for a birth history and 12 for counts of births.",
         ),

@@ -1,0 +1,40 @@
+"""Warnings about what a design can support, shared by the survey methods."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fertdesk.api import FloatArray, Result
+from fertdesk.stats.variance import Replicates
+from fertdesk.stats.wording import count_of, listed
+
+FEW_DEGREES_OF_FREEDOM = 15
+# DHS reports put a fertility rate in brackets below 250 unweighted person-years and suppress it below 125.
+SMALL_EXPOSURE = 250
+
+
+def among(groups: Sequence[str], found: Any) -> str:
+    """The end of a sentence naming the groups where ``found`` is true; empty if there is only "All"."""
+    return f" for {listed([groups[g] for g in np.flatnonzero(found)])}" if len(groups) > 1 else ""
+
+
+def size_flags(size: FloatArray, small: float) -> Any:
+    """Marks for denominators below ``small``, below half of it, and of nothing."""
+    sizes = [size <= 0, size < small / 2 - 1e-6, size < small - 1e-6]
+    return np.select(sizes, ["no exposure", "very small", "small"], "")
+
+
+def warn_few_clusters(result: Result, groups: Sequence[str], spread: Replicates, clustered: bool) -> None:
+    if (lone := np.isnan(spread.df) & (spread.units > 0)).any():
+        unit = "cluster" if clustered else "woman"
+        result.warn(f"With only one {unit}{among(groups, lone)}, no error or interval can be estimated.")
+    sampled = np.bincount(spread.domain, minlength=len(groups)) > 0
+    if clustered and (few := (spread.df < FEW_DEGREES_OF_FREEDOM) & sampled).any():
+        count = f" ({count_of(spread.units[0], 'cluster')})" if len(groups) == 1 else ""
+        result.warn(
+            f"There are few clusters{count}{among(groups, few)}, so the errors are themselves uncertain and intervals "
+            "may cover less often than stated."
+        )
