@@ -1,0 +1,1 @@
+"""Child mortality by the synthetic-cohort method of DHS."""
