@@ -1,0 +1,1 @@
+"""Checks on a survey file while the team is still in the field."""
