@@ -1,0 +1,1 @@
+"""Draws ``fertdesk.api.Chart`` specifications: ``widget`` in the window, ``export`` for files."""

@@ -1,0 +1,158 @@
+"""The lines, bands, dots, whiskers and bars of a chart, as one item of a pyqtgraph view."""
+
+from __future__ import annotations
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPainterPath
+
+from fertdesk.api import FloatArray
+from fertdesk.drawing.series import Series
+from fertdesk.drawing.theme import N_COLOURS, Theme, pen
+
+# Pixels beyond which a position is pulled in, as painters overflow on far larger ones.
+FAR = 1e5
+# Qt's time to stroke a path grows faster than its length, so long ones are drawn in pieces.
+PIECE = 100
+
+
+class Marks(pg.GraphicsObject):
+    """Paints in the view's pixels. pyqtgraph's stock items use cosmetic pens and cached bitmaps, which print badly."""
+
+    def __init__(self, view: pg.ViewBox, found: list[Series], theme: Theme, log_values: bool) -> None:
+        super().__init__()
+        self.view, self.theme, self.log_values = view, theme, log_values
+        self.series = [series for series in found if series.layer.kind not in ("rule", "text")]
+        self.setParentItem(view)
+        view.sigResized.connect(self.prepareGeometryChange)
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(self.view.rect())
+
+    def pixels(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Axis positions as pixels from the view's top left corner."""
+        (left, right), (bottom, top) = self.view.viewRange()
+        if self.view.yInverted():
+            bottom, top = top, bottom
+        with np.errstate(over="ignore"):
+            across, down = (x - left) / (right - left), (top - y) / (top - bottom)
+            return np.clip(across * self.view.width(), -FAR, FAR), np.clip(down * self.view.height(), -FAR, FAR)
+
+    def at(self, series: Series, along: FloatArray, value: FloatArray) -> tuple[FloatArray, FloatArray]:
+        return self.pixels(value, along) if series.sideways else self.pixels(along, value)
+
+    def base(self, series: Series) -> FloatArray:
+        """Where bars start: at 0, which on a log axis is off the edge."""
+        return np.full_like(series.value, -np.inf if self.log_values else 0)
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        curves = [series for series in self.series if series.layer.kind in ("line", "steps")]
+        banded = [series for series in curves if series.lower.size]
+        for series in self.series:
+            if series.layer.kind == "bars":
+                self._bars(painter, series)
+        for series in banded:
+            self._band(painter, series, 0.2 if len(banded) < 3 else 0.11)
+        for series in self.series:
+            if series.layer.kind == "points":
+                self._whiskers(painter, series)
+                self._dots(painter, series, np.isfinite(series.value))
+            elif series.layer.kind != "bars":
+                self._curve(painter, series)
+
+    def _band(self, painter: QPainter, series: Series, opacity: float) -> None:
+        known = ~np.isnan(series.lower) & ~np.isnan(series.upper) & np.isfinite(series.along)
+        for start, stop in _runs(known):
+            along, lower = _outline(series, series.lower, start, stop)
+            upper = _outline(series, series.upper, start, stop)[1]
+            x, y = self.at(series, np.append(along, along[::-1]), np.append(lower, upper[::-1]))
+            if len(along) == 1:
+                painter.strokePath(_path(x, y), pen(self.theme.colour(series.colour, 2 * opacity), 5))
+            else:
+                painter.fillPath(_path(x, y), self.theme.colour(series.colour, opacity))
+
+    def _curve(self, painter: QPainter, series: Series) -> None:
+        known = np.isfinite(series.along) & np.isfinite(series.value)
+        dashed = series.layer.dashed or series.colour >= N_COLOURS
+        line = pen(self.theme.colour(series.colour), 2 if len(known) < 1000 else 1.3, dashed)
+        marked = known & series.layer.markers
+        for start, stop in _runs(known):
+            x, y = self.at(series, *_outline(series, series.value, start, stop))
+            marked[start] |= len(x) == 1
+            piece = len(x) if dashed else PIECE
+            for first in range(0, len(x) - 1, piece):
+                painter.strokePath(_path(x[first : first + piece + 1], y[first : first + piece + 1]), line)
+        self._dots(painter, series, marked)
+
+    def _bars(self, painter: QPainter, series: Series) -> None:
+        corners = np.column_stack(
+            [
+                *self.at(series, series.along - series.width / 2, self.base(series)),
+                *self.at(series, series.along + series.width / 2, series.value),
+            ]
+        )
+        colour = self.theme.colour(series.colour, 0.8)
+        for left, top, right, bottom in corners[~np.isnan(corners).any(axis=1)].tolist():
+            painter.fillRect(QRectF(QPointF(left, top), QPointF(right, bottom)).normalized(), colour)
+        self._whiskers(painter, series)
+
+    def _whiskers(self, painter: QPainter, series: Series) -> None:
+        if not series.lower.size:
+            return
+        # With one limit unknown, the whisker runs from the value to the other.
+        ends = [np.where(np.isnan(limit), series.value, limit) for limit in (series.lower, series.upper)]
+        lines = np.column_stack([part for end in ends for part in self.at(series, series.along, end)])
+        known = ~np.isnan(lines).any(axis=1) & ~(np.isnan(series.lower) & np.isnan(series.upper))
+        crowded = self._in_view(series) > 80
+        colour = self.theme.colour(series.colour, 0.4 if crowded else 1)
+        painter.setPen(pen(self.theme.ink, 1.1) if series.layer.kind == "bars" else pen(colour, 1 if crowded else 1.5))
+        cap = QPointF(0, 3) if series.sideways else QPointF(3, 0)
+        for row in np.flatnonzero(known):
+            low, high = QPointF(*lines[row, :2]), QPointF(*lines[row, 2:])
+            painter.drawLine(low, high)
+            for end, limit in () if crowded else ((low, series.lower[row]), (high, series.upper[row])):
+                if np.isfinite(limit):
+                    painter.drawLine(end - cap, end + cap)
+
+    def _in_view(self, series: Series) -> int:
+        low, high = self.view.viewRange()[series.sideways]
+        return int(((series.along >= low) & (series.along <= high)).sum())
+
+    def _dots(self, painter: QPainter, series: Series, wanted: np.ndarray) -> None:
+        x, y = self.at(series, series.along[wanted], series.value[wanted])
+        inside = (x > -5) & (x < self.view.width() + 5) & (y > -5) & (y < self.view.height() + 5)
+        spots = np.column_stack([x[inside], y[inside]])
+        count = len(spots)
+        radius = 3.6 if count <= 80 else 2.3 if count <= 1000 else 1.5
+        if count > 1000:
+            spots = np.unique(np.round(spots), axis=0)
+        colour = self.theme.colour(series.colour, 1 if count <= 80 else 0.85 if count <= 1000 else 0.5)
+        hollow = series.colour >= N_COLOURS
+        painter.setPen(pen(colour, 1.3) if hollow else Qt.PenStyle.NoPen)
+        painter.setBrush(pg.mkColor(self.theme.paper) if hollow else colour)
+        for across, down in spots.tolist():
+            painter.drawEllipse(QPointF(across, down), radius, radius)
+
+
+def _runs(known: np.ndarray) -> list[list[int]]:
+    """Start and stop of each unbroken stretch."""
+    edges: list[list[int]] = np.flatnonzero(np.diff(known, prepend=False, append=False)).reshape(-1, 2).tolist()
+    return edges
+
+
+def _outline(series: Series, values: FloatArray, start: int, stop: int) -> tuple[FloatArray, FloatArray]:
+    """The corners of one stretch. A step holds until the next position, even if the value there is missing."""
+    along, values = series.along[start:stop], values[start:stop]
+    if series.layer.kind != "steps":
+        return along, values
+    along, values = np.repeat(along, 2)[1:], np.repeat(values, 2)
+    if stop < len(series.along) and np.isfinite(series.along[stop]):
+        return np.append(along, series.along[stop]), values
+    return along, values[:-1]
+
+
+def _path(x: FloatArray, y: FloatArray) -> QPainterPath:
+    path: QPainterPath = pg.arrayToQPath(x, y, connect="all", finiteCheck=False)
+    return path
