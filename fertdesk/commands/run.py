@@ -11,12 +11,13 @@ from pathlib import Path
 from fertdesk.api import Result
 from fertdesk.api.fields import as_list
 from fertdesk.commands import Parser, key_values
+from fertdesk.drawing.printable import printable
 from fertdesk.engine.analysis import Analysis
 from fertdesk.engine.batch import example_inputs, run_batch
 from fertdesk.engine.registry import find_method
 from fertdesk.errors import UserError, did_you_mean
 from fertdesk.report import REPORT_FORMATS, check_destination, write_report, write_table
-from fertdesk.report.tables import printable, shown_tables, table_csv
+from fertdesk.report.tables import shown_tables, table_csv
 from fertdesk.report.text import result_text
 
 

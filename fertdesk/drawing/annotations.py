@@ -27,7 +27,7 @@ class Annotations(pg.GraphicsObject):
         if not self.series:
             return
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        theme, letters, plot, ink = self.marks.theme, lettering(11), self.boundingRect(), self._ink()
+        theme, letters, plot, ink = self.marks.theme, lettering(11), self.marks.view.rect(), self._ink()
         taken: list[QRectF] = []
         labels = []
         for series in self.series:

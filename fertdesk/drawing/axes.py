@@ -14,7 +14,7 @@ from fertdesk.drawing.theme import CENTRE, RIGHT, Theme, lettering, pen
 
 GAP = 7
 SLANT = math.sqrt(0.5)
-LONGEST_SLANTED = 130
+LONGEST_SLANTED = 165
 
 
 @dataclass
@@ -24,6 +24,13 @@ class Labels:
     ticks: list[tuple[float, list[str]]] = field(default_factory=list)
     slanted: bool = False
     grid: bool = True
+    stride: int = 1
+    """One category in this many is named."""
+    dividers: list[float] = field(default_factory=list)
+    """Lines between categories, which stand in for the grid when each holds several marks."""
+
+    def titled(self, title: str) -> str:
+        return f"{title} (1 in {self.stride} named)".strip() if self.stride > 1 else title
 
     @property
     def widest(self) -> float:
@@ -65,20 +72,23 @@ def bottom_labels(axis: Axis, span: list[float], length: float, whole: bool) -> 
     if all(len(text) <= 4 for _, text in ticks):
         stride = math.ceil((max((letters.width(text) for _, text in ticks), default=0) + 8) / room)
         return Labels(_shares(_categories(axis, span, stride), span).ticks, grid=False)
-    ticks = _categories(axis, span, math.ceil(letters.height / SLANT / room * 0.85))
+    stride = math.ceil(letters.height / SLANT / room * 0.85)
+    ticks = _categories(axis, span, stride)
     slanted = [(_share(place, span), letters.wrap(text, LONGEST_SLANTED, 1)) for place, text in ticks]
-    return Labels(slanted, slanted=True, grid=False)
+    return Labels(slanted, slanted=True, grid=False, stride=stride)
 
 
-def left_labels(axis: Axis, span: list[float], length: float, whole: bool, widest: float) -> Labels:
+def left_labels(axis: Axis, span: list[float], length: float, whole: bool, widest: float, dodged: bool) -> Labels:
     """Shares run from the top, where the first category stands."""
     letters = lettering()
     if not axis.categories:
-        return _shares(_numbers(axis, span, max(int(length / 36), 3), whole), span[::-1])
+        return _shares(_numbers(axis, span, max(int(length / 30), 3), whole), span[::-1])
     lines = length / (span[1] - span[0]) / letters.height
-    ticks = _categories(axis, span, math.ceil(0.9 / lines))
-    most = min(max(int(lines), 1), 3)
-    return Labels([(_share(place, span), letters.wrap(text, widest, most)) for place, text in ticks])
+    stride, most = math.ceil(0.9 / lines), min(max(int(lines), 1), 3)
+    ticks = _categories(axis, span, stride)
+    dividers = [_share(place - 0.5, span) for place, _ in ticks[1:]] if dodged and stride == 1 else []
+    folded = [(_share(place, span), letters.wrap(text, widest, most)) for place, text in ticks]
+    return Labels(folded, grid=not dodged, stride=stride, dividers=dividers)
 
 
 def _numbers(axis: Axis, span: list[float], most: int, whole: bool) -> list[Tick]:
@@ -100,10 +110,12 @@ def _shares(ticks: list[Tick], span: list[float]) -> Labels:
 
 def paint_axes(painter: QPainter, theme: Theme, plot: QRectF, bottom: Labels, left: Labels) -> None:
     letters = lettering()
+    painter.setPen(pen(theme.grid))
+    for share in [share for share, _ in left.ticks] if left.grid else left.dividers:
+        down = QPointF(0, share * plot.height())
+        painter.drawLine(plot.topLeft() + down, plot.topRight() + down)
     for share, lines in left.ticks:
         y = plot.top() + share * plot.height()
-        painter.setPen(pen(theme.grid))
-        painter.drawLine(QPointF(plot.left(), y), QPointF(plot.right(), y))
         letters.draw(painter, theme.ink, plot.left() - GAP, y - len(lines) * letters.height / 2, lines, RIGHT)
     for share, lines in bottom.ticks:
         foot = QPointF(plot.left() + share * plot.width(), plot.bottom())

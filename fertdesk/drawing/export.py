@@ -7,14 +7,15 @@ import sys
 from collections.abc import Sequence
 
 import pyqtgraph as pg
-from PySide6.QtCore import QBuffer, QRectF, QSize, Qt
+from PySide6.QtCore import QBuffer, QLoggingCategory, QRectF, QSize, Qt
 from PySide6.QtGui import QFontDatabase, QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
 
 from fertdesk.api import Chart
 from fertdesk.drawing.figure import Figure
-from fertdesk.drawing.theme import LIGHT, printable
+from fertdesk.drawing.printable import printable
+from fertdesk.drawing.theme import LIGHT
 from fertdesk.errors import UserError
 
 WIDTH = 720
@@ -27,6 +28,8 @@ def ensure_application() -> None:
     if QApplication.instance() is None:
         # The offscreen platform finds no fonts on Windows, whose own platform needs no display.
         QApplication(["fertdesk", "-platform", "windows" if sys.platform == "win32" else "offscreen"])
+        # Qt would report every font it passes over on the way to one that has Hindi or Bengali.
+        QLoggingCategory.setFilterRules("qt.text.font.db=false")
     if not QFontDatabase.families():
         raise UserError("This computer has no fonts, so nothing can be drawn. Install one, such as DejaVu Sans.")
 

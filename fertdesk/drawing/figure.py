@@ -32,6 +32,7 @@ class Figure(pg.GraphicsWidget):
         self.marks = Marks(self.view, self.series, theme, is_log(chart.x if chart.y.categories else chart.y))
         self.annotations = Annotations(self.marks, self.series)
         self.bottom, self.left = Labels(), Labels()
+        self._lanes = max(series.lanes for series in self.series) if self.series else 1
         self._whole = [self._only_whole(dimension) for dimension in (0, 1)]
 
     def _only_whole(self, dimension: int) -> bool:
@@ -46,32 +47,28 @@ class Figure(pg.GraphicsWidget):
         """The height that suits the chart. It grows with the categories of a forest plot."""
         plot, names = float(PLOT_HEIGHT), self.chart.y.categories
         if names:
-            lanes = max((round(0.72 / series.width) for series in self.series if series.width), default=1)
             lines = max(len(lettering().wrap(name, self._label_room(width), 3)) for name in names[:200])
-            row = max(26 if len(names) <= 20 else 17, 10 * lanes + 8, lines * lettering().height + 6)
+            row = max(26 if len(names) <= 20 else 17, 11 * self._lanes + 10, lines * lettering().height + 6)
             plot = min(max(row * len(names), 100), TALLEST_PLOT) if 15 * len(names) <= TALLEST_PLOT else 520
-        return round(plot + self._frame(width, plot, self.home)[0].top() + self._below(width, plot))
+        frame, bottom, _ = self._frame(width, plot, self.home)
+        return round(frame.bottom() + self._foot(width, bottom))
 
     def _label_room(self, width: float) -> float:
         return 0.34 * width
 
-    def _below(self, width: float, plot_height: float) -> float:
-        bottom = self._frame(width, plot_height, self.home)[1]
-        return self._foot(width, bottom)
-
     def _foot(self, width: float, bottom: Labels) -> float:
-        x_title, note = self._x_title(width), self._note(width)
+        x_title, note = self._x_title(width, bottom), self._note(width)
         titled = len(x_title) * lettering().height + 5 if x_title else 0
         return bottom.depth + titled + (len(note) * lettering(11).height + 7 if note else 0) + MARGIN
 
     def _title(self, width: float) -> list[str]:
         return lettering(14, True).wrap(self.chart.title, width - 2 * MARGIN, 3)
 
-    def _x_title(self, width: float) -> list[str]:
-        return lettering().wrap(self.chart.x.title, 0.6 * width, 3)
+    def _x_title(self, width: float, labels: Labels) -> list[str]:
+        return lettering().wrap(labels.titled(self.chart.x.title), 0.6 * width, 3)
 
-    def _y_title(self, plot_height: float) -> list[str]:
-        return lettering().wrap(self.chart.y.title, plot_height + 20, 3)
+    def _y_title(self, plot_height: float, labels: Labels) -> list[str]:
+        return lettering().wrap(labels.titled(self.chart.y.title), plot_height + 20, 3)
 
     def _note(self, width: float) -> list[str]:
         return lettering(11).wrap(self.chart.note, width - 2 * MARGIN, 12)
@@ -81,9 +78,11 @@ class Figure(pg.GraphicsWidget):
         chart = self.chart
         top = MARGIN + len(self._title(width)) * lettering(14, True).height + 12
         top += Legend(self.series, width - 2 * MARGIN).height
-        left = left_labels(chart.y, list(spans[1]), plot_height, self._whole[1], self._label_room(width))
-        y_title = self._y_title(plot_height)
-        start = MARGIN + (len(y_title) * lettering().height + 7 if y_title else 0) + left.widest + GAP
+        left = left_labels(
+            chart.y, list(spans[1]), plot_height, self._whole[1], self._label_room(width), self._lanes > 1
+        )
+        y_title = self._y_title(plot_height, left)
+        start: float = MARGIN + (len(y_title) * lettering().height + 7 if y_title else 0) + left.widest + GAP
         end = width - MARGIN - 4
         for _ in range(3):
             length = max(end - start, 20)
@@ -114,7 +113,7 @@ class Figure(pg.GraphicsWidget):
         Legend(self.series, width - 2 * MARGIN).paint(painter, theme, corner)
         paint_axes(painter, theme, plot, self.bottom, self.left)
         below = plot.bottom() + self.bottom.depth + 5
-        letters.draw(painter, theme.muted, plot.center().x(), below, self._x_title(width), CENTRE)
+        letters.draw(painter, theme.muted, plot.center().x(), below, self._x_title(width, self.bottom), CENTRE)
         note = self._note(width)
         top = self.height() - MARGIN - len(note) * lettering(11).height
         lettering(11).draw(painter, theme.muted, MARGIN, top, note, LEFT)
@@ -123,7 +122,7 @@ class Figure(pg.GraphicsWidget):
         painter.save()
         painter.translate(MARGIN, plot.center().y())
         painter.rotate(-90)
-        letters.draw(painter, theme.muted, 0, 0, self._y_title(plot.height()), CENTRE)
+        letters.draw(painter, theme.muted, 0, 0, self._y_title(plot.height(), self.left), CENTRE)
         painter.restore()
 
     def nearest(self, point: QPointF, reach: float = 40) -> tuple[Series, int, QPointF] | None:

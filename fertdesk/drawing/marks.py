@@ -14,7 +14,7 @@ from fertdesk.drawing.theme import N_COLOURS, Theme, pen
 # Pixels beyond which a position is pulled in, as painters overflow on far larger ones.
 FAR = 1e5
 # Qt's time to stroke a path grows faster than its length, so long ones are drawn in pieces.
-PIECE = 100
+PIECE = 40
 
 
 class Marks(pg.GraphicsObject):
@@ -25,10 +25,12 @@ class Marks(pg.GraphicsObject):
         self.view, self.theme, self.log_values = view, theme, log_values
         self.series = [series for series in found if series.layer.kind not in ("rule", "text")]
         self.setParentItem(view)
+        # Clipping is done in paint, where a dot on the very edge can be left whole.
+        view.setFlag(view.GraphicsItemFlag.ItemClipsChildrenToShape, False)
         view.sigResized.connect(self.prepareGeometryChange)
 
     def boundingRect(self) -> QRectF:
-        return QRectF(self.view.rect())
+        return QRectF(self.view.rect()).adjusted(-5, -5, 5, 5)
 
     def pixels(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Axis positions as pixels from the view's top left corner."""
@@ -48,6 +50,8 @@ class Marks(pg.GraphicsObject):
 
     def paint(self, painter: QPainter, *_: object) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.save()
+        painter.setClipRect(self.view.rect().adjusted(-1, -1, 1, 1), Qt.ClipOperation.IntersectClip)
         curves = [series for series in self.series if series.layer.kind in ("line", "steps")]
         banded = [series for series in curves if series.lower.size]
         for series in self.series:
@@ -58,9 +62,11 @@ class Marks(pg.GraphicsObject):
         for series in self.series:
             if series.layer.kind == "points":
                 self._whiskers(painter, series)
-                self._dots(painter, series, np.isfinite(series.value))
             elif series.layer.kind != "bars":
                 self._curve(painter, series)
+        painter.restore()
+        for series in self.series:
+            self._dots(painter, series, _dotted(series))
 
     def _band(self, painter: QPainter, series: Series, opacity: float) -> None:
         known = ~np.isnan(series.lower) & ~np.isnan(series.upper) & np.isfinite(series.along)
@@ -77,14 +83,12 @@ class Marks(pg.GraphicsObject):
         known = np.isfinite(series.along) & np.isfinite(series.value)
         dashed = series.layer.dashed or series.colour >= N_COLOURS
         line = pen(self.theme.colour(series.colour), 2 if len(known) < 1000 else 1.3, dashed)
-        marked = known & series.layer.markers
         for start, stop in _runs(known):
             x, y = self.at(series, *_outline(series, series.value, start, stop))
-            marked[start] |= len(x) == 1
+            x, y = _thinned(x, y)
             piece = len(x) if dashed else PIECE
             for first in range(0, len(x) - 1, piece):
                 painter.strokePath(_path(x[first : first + piece + 1], y[first : first + piece + 1]), line)
-        self._dots(painter, series, marked)
 
     def _bars(self, painter: QPainter, series: Series) -> None:
         corners = np.column_stack(
@@ -122,7 +126,7 @@ class Marks(pg.GraphicsObject):
 
     def _dots(self, painter: QPainter, series: Series, wanted: np.ndarray) -> None:
         x, y = self.at(series, series.along[wanted], series.value[wanted])
-        inside = (x > -5) & (x < self.view.width() + 5) & (y > -5) & (y < self.view.height() + 5)
+        inside = (x > -1) & (x < self.view.width() + 1) & (y > -1) & (y < self.view.height() + 1)
         spots = np.column_stack([x[inside], y[inside]])
         count = len(spots)
         radius = 3.6 if count <= 80 else 2.3 if count <= 1000 else 1.5
@@ -134,6 +138,26 @@ class Marks(pg.GraphicsObject):
         painter.setBrush(pg.mkColor(self.theme.paper) if hollow else colour)
         for across, down in spots.tolist():
             painter.drawEllipse(QPointF(across, down), radius, radius)
+
+
+def _dotted(series: Series) -> np.ndarray:
+    """Where dots go. A curve without markers gets one for a value between two gaps, which would otherwise vanish."""
+    known = np.isfinite(series.along) & np.isfinite(series.value)
+    if series.layer.kind == "points" or series.layer.markers:
+        return known
+    padded = np.pad(known, 1)
+    return known & ~padded[:-2] & ~padded[2:] & (series.layer.kind != "bars")
+
+
+def _thinned(x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Of the corners that follow each other in one column of pixels, the first, last, lowest and highest."""
+    if len(x) < 3000:
+        return x, y
+    first = np.flatnonzero(np.diff(np.floor(x), prepend=np.inf))
+    last = np.append(first[1:], len(x)) - 1
+    by_height = np.lexsort((y, np.repeat(first, last - first + 1)))
+    kept = np.unique([first, last, by_height[first], by_height[last]])
+    return x[kept], y[kept]
 
 
 def _runs(known: np.ndarray) -> list[list[int]]:

@@ -25,6 +25,8 @@ class Series:
     upper: FloatArray
     width: float = 0
     """Of a bar, or of the lane in which a dot stands."""
+    lanes: int = 1
+    """How many layers stand side by side."""
 
     @property
     def xy(self) -> tuple[FloatArray, FloatArray]:
@@ -54,7 +56,7 @@ def arrange(chart: Chart) -> list[Series]:
         _dodge(bars, room * (0.94 if len(bars) == 1 and not along.categories else 0.76))
     if along.categories and not across.categories:
         dots = [series for series in found if series.layer.kind == "points"]
-        _dodge(dots, min(0.75, 0.22 * len(dots)) if not sideways else 0.72)
+        _dodge(dots, min(0.75, 0.22 * len(dots)) if not sideways else 0.66)
     return found
 
 
@@ -82,7 +84,7 @@ def _dodge(group: list[Series], room: float) -> None:
         lanes[lane] |= places
         chosen.append(lane)
     for series, lane in zip(group, chosen, strict=True):
-        series.width = room / len(lanes)
+        series.lanes, series.width = len(lanes), room / len(lanes)
         series.along = series.along + (lane - (len(lanes) - 1) / 2) * series.width
 
 

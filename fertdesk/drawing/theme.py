@@ -6,8 +6,10 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
-from PySide6.QtCore import QRectF, QSizeF, Qt
+from PySide6.QtCore import QPointF, QSizeF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPalette, QPen
+
+from fertdesk.drawing.printable import printable
 
 # Okabe and Ito's colour-blind-safe set. Their yellow is darkened on white; their blue and black are lightened on dark.
 _ON_LIGHT = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#a89c00")
@@ -15,7 +17,7 @@ _ON_DARK = ("#56b4e9", "#f0803c", "#2fc59a", "#e093bd", "#f0b429", "#7f8ff4", "#
 N_COLOURS = len(_ON_LIGHT)
 
 _FAMILIES = ("Segoe UI", "Helvetica Neue", "Noto Sans", "Liberation Sans", "DejaVu Sans")
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+")
+BASELINE = 0.76
 
 LEFT, CENTRE, RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight
 
@@ -56,11 +58,6 @@ def pen(colour: QColor | str, width: float = 1, dashed: bool = False) -> QPen:
     return made
 
 
-def printable(text: object) -> str:
-    """Text on one line, with a space for whatever could corrupt an SVG file."""
-    return _UNPRINTABLE.sub(" ", str(text))
-
-
 class Type:
     """One size of lettering. It never reads markup, so a label such as <b>x</b> is drawn as it is."""
 
@@ -83,7 +80,8 @@ class Type:
 
     def wrap(self, text: str, width: float, most: int | None = None) -> list[str]:
         """Lines no wider than ``width``. What is left after ``most`` lines is elided into the last."""
-        rest, lines = printable(text).strip(), []
+        rest = printable(text).strip()
+        lines: list[str] = []
         while rest:
             if most is not None and len(lines) == most - 1:
                 return [*lines, self.elide(rest, width)]
@@ -117,8 +115,8 @@ class Type:
         painter.setPen(QColor(colour))
         share = {LEFT: 0, CENTRE: 0.5, RIGHT: 1}[side]
         for number, line in enumerate(lines):
-            box = QRectF(x - (share and share * self.width(line)), top + number * self.height, 0, 0.76 * self.height)
-            painter.drawText(box.bottomLeft(), line)
+            start = x - share * self.width(line) if share else x
+            painter.drawText(QPointF(start, top + (number + BASELINE) * self.height), line)
 
 
 @cache

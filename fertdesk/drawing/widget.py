@@ -5,17 +5,18 @@ from __future__ import annotations
 import html
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QRubberBand, QSizePolicy, QToolButton, QToolTip, QWidget
 
 from fertdesk.api import Chart
 from fertdesk.drawing.figure import Figure
+from fertdesk.drawing.printable import printable
 from fertdesk.drawing.series import describe
-from fertdesk.drawing.theme import pen, printable, theme_of
+from fertdesk.drawing.theme import pen, theme_of
 
 USUAL_WIDTH = 640
-ZOOM_HINT = "Drag a box or Ctrl+scroll to zoom; double-click to reset."
+ZOOM_HINT = "Drag a box to zoom, double-click to reset"
 _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 
 
@@ -41,7 +42,6 @@ class ChartWidget(pg.GraphicsView):
         self.reset_button.hide()
         self.setAccessibleName(f"Chart: {printable(chart.title)}")
         self.setAccessibleDescription(printable(chart.note))
-        self.setStatusTip(ZOOM_HINT)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.figure = figure
         self._height = figure.natural_height(USUAL_WIDTH)
@@ -96,7 +96,8 @@ class ChartWidget(pg.GraphicsView):
             self._box.show()
         elif lines := self.hover_lines(event.position()):
             text = "<br>".join(html.escape(printable(line)) for line in lines)
-            QToolTip.showText(event.globalPosition().toPoint(), f"<p style='white-space:pre'>{text}</p>", self, QRect())
+            tip = f"<p style='white-space:pre'>{text}<br><small><i>{ZOOM_HINT}</i></small></p>"
+            QToolTip.showText(event.globalPosition().toPoint(), tip, self)
         else:
             QToolTip.hideText()
 

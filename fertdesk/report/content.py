@@ -12,8 +12,9 @@ from typing import Any, Literal
 from fertdesk import __version__
 from fertdesk.api import Chart, Result
 from fertdesk.api.fields import is_empty
+from fertdesk.drawing.printable import printable
 from fertdesk.engine.analysis import Analysis, DataUsed
-from fertdesk.report.tables import DisplayTable, printable, shown_tables
+from fertdesk.report.tables import DisplayTable, shown_tables
 
 STALE = "Out of date: the data have changed since this was computed. Run it again before relying on it."
 LONGEST_LIST = 12
@@ -24,6 +25,11 @@ LONGEST_GRID = 40
 class Paragraph:
     text: str
     style: Literal["heading", "headline", "warning", "bullet", "small"]
+
+    @property
+    def marked(self) -> str:
+        """A warning says that it is one, as its colour is lost in print."""
+        return f"Warning: {self.text}" if self.style == "warning" else self.text
 
 
 @dataclass(frozen=True)
@@ -57,7 +63,9 @@ class Report:
     @property
     def contents(self) -> Facts:
         """Each analysis with its finding, to open a report of several."""
-        rows = [(s.title, s.result.headline + (" (Out of date.)" * (STALE in s.result.warnings))) for s in self.sections]
+        rows = [
+            (s.title, s.result.headline + (" (Out of date.)" * (STALE in s.result.warnings))) for s in self.sections
+        ]
         return Facts([(title, printable(text)) for title, text in rows])
 
 

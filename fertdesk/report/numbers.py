@@ -14,7 +14,7 @@ MOST_DECIMALS = 6
 HUGE = 1e15
 
 _P_VALUE = re.compile(r"p|(.*[ _])?p[ _-]?value([ _].*)?", re.IGNORECASE)
-_IDENTIFIER = re.compile(r"(.*_)?(year|id|code|seed|cluster|stratum|row)", re.IGNORECASE)
+_IDENTIFIER = re.compile(r"(.*_)?(year|years?_(from|to|start|end)|id|code|seed|cluster|stratum|row)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -53,10 +53,13 @@ class NumberFormat:
 
 
 def number_format(key: str, heading: str, values: Sequence[float], digits: int | None) -> NumberFormat:
-    """Thousands are separated only in a column that reaches 10,000, so a year never has a comma."""
+    """Thousands are separated, except in codes and in numbers that may be years."""
     sizes = np.abs(np.asarray(values, float))
     sizes = sizes[(sizes > 0) & (sizes < HUGE)]
-    grouped = bool((sizes >= 10_000).any()) and not _IDENTIFIER.fullmatch(key)
+    years = (sizes >= 1000) & (sizes < 2200)
+    # A column of assorted facts may hold one year among counts.
+    assorted = key == "value" and years.any()
+    grouped = not (years.all() or assorted or _IDENTIFIER.fullmatch(key))
     if _P_VALUE.fullmatch(heading) or (key != "p" and _P_VALUE.fullmatch(key)):
         return NumberFormat(SIGNIFICANT if digits is None else digits, grouped, p_value=True)
     return NumberFormat(_common_decimals(sizes) if digits is None else max(digits, 0), grouped)

@@ -10,8 +10,6 @@ from fertdesk.report.content import STALE, Block, Facts, Paragraph, Report
 from fertdesk.report.tables import DisplayTable, delimited, inert, shown_tables, table_csv
 from fertdesk.report.text import table_text
 
-_PREFIXES = {"warning": "Warning: ", "bullet": "- "}
-
 
 def text_report(report: Report) -> bytes:
     parts = [f"{report.title}\n{'=' * len(report.title)}\n{report.byline}"]
@@ -24,7 +22,7 @@ def text_report(report: Report) -> bytes:
 
 def _block_text(block: Block) -> str:
     if isinstance(block, Paragraph):
-        return _PREFIXES.get(block.style, "") + block.text
+        return "- " * (block.style == "bullet") + block.marked
     if isinstance(block, Facts):
         return "\n".join(f"  {label}: {text}" for label, text in block.rows)
     return table_text(block) if isinstance(block, DisplayTable) else ""

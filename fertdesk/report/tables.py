@@ -4,25 +4,17 @@ from __future__ import annotations
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from fertdesk.api.results import table_columns
+from fertdesk.drawing.printable import printable
 from fertdesk.report.numbers import number_format
 
 if TYPE_CHECKING:
     from fertdesk.api import Result
 
 MISSING = "–"
-
-# Control characters, lone surrogates and non-characters: XML forbids them and terminals obey them.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+")
-
-
-def printable(text: object) -> str:
-    """Text on one line, with a space for whatever could corrupt a file or a terminal."""
-    return _UNPRINTABLE.sub(" ", str(text))
 
 
 class DisplayTable:
@@ -48,6 +40,11 @@ class DisplayTable:
             number_format(key, heading, found, style.digits.get(key))
             for key, heading, found in zip(self.keys, self.headings, numbers, strict=True)
         )
+
+    @property
+    def footnote(self) -> str:
+        """The note, after a word of explanation if the table is empty."""
+        return self.note if self.n_rows else f"This table has no rows. {self.note}".strip()
 
     def value(self, row: int, column: int) -> float | str | bool | None:
         """The cell at full precision, for sorting and spreadsheets."""

@@ -7,7 +7,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from fertdesk.report.tables import DisplayTable, printable, shown_tables
+from fertdesk.drawing.printable import printable
+from fertdesk.report.tables import DisplayTable, shown_tables
 
 if TYPE_CHECKING:
     from fertdesk.api import Result
@@ -38,7 +39,7 @@ def table_text(table: DisplayTable) -> str:
         texts = [*[""] * (depth - len(heading)), *heading, "-" * width, *column]
         columns.append([pad(text, width if text.isascii() else width + len(text) - _width(text)) for text in texts])
     lines = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
-    return "\n".join(filter(None, [table.title, *lines, "" if table.n_rows else "(no rows)", table.note]))
+    return "\n".join(filter(None, [table.title, *lines, table.footnote]))
 
 
 def _width(text: str) -> int:
