@@ -1,0 +1,42 @@
+"""Data for the tests of the regression models. Expected values come from tests/r/regression.R."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from fertdesk.data.opening import as_dataset
+from fertdesk.folders import resource
+from fertdesk.stats.design import read_design
+from fertdesk.stats.regression.matrix import Predictor, model_matrix
+
+DESIGN = {"weight": "v005", "stratum": "v022", "cluster": "v021"}
+
+
+@cache
+def sample(name="births"):
+    """A synthetic sample as plain codes."""
+    return pd.read_stata(resource(f"synthetic_{name}.zip"), convert_categoricals=False)
+
+
+def births():
+    table = sample().astype(float)
+    return table.assign(dead=table.b5 == 0, time=np.where(table.b5 == 0, table.b7, table.v008 - table.b3))
+
+
+def design_of(table, **columns):
+    return read_design(as_dataset(table), columns or DESIGN)
+
+
+def matrix_of(**columns):
+    """Text is categorical."""
+    predictors = []
+    for name, values in columns.items():
+        values = np.asarray(values)
+        levels, codes = np.unique(values, return_inverse=True) if values.dtype.kind in "UO" else ((), values)
+        predictors.append(Predictor(name, codes.astype(float), tuple(map(str, levels))))
+    return model_matrix(predictors, np.ones(len(values), bool))
+
+
+def births_matrix():
+    return matrix_of(education=births().v106.to_numpy().astype(str), bord=births().bord)
