@@ -18,7 +18,7 @@ SMALL_EXPOSURE = 250
 
 def among(groups: Sequence[str], found: Any) -> str:
     """The end of a sentence naming the groups where ``found`` is true; empty if there is only "All"."""
-    return f" for {listed([groups[g] for g in np.flatnonzero(found)])}" if len(groups) > 1 else ""
+    return f" for {listed([groups[g] for g in np.flatnonzero(found).tolist()])}" if len(groups) > 1 else ""
 
 
 def size_flags(size: FloatArray, small: float) -> Any:

@@ -78,10 +78,13 @@ def duplicates(found: Findings, history: History | None, options: Options, resul
         result.note("Duplicate identifiers were not looked for: choose 'mother_id'.")
     if history is not None:
         # The power sums of her dates stand for the set of them, whatever their order.
-        powers = {power: np.bincount(history.row, history.date**power, data.n_rows) for power in range(5)}
+        powers = {f"power {power}": np.bincount(history.row, history.date**power, data.n_rows) for power in range(5)}
         keys = pd.DataFrame({"born": history.mother_birth, **powers})
         _list_repeats(
-            found, keys[powers[0] >= 4].dropna(), options["mother_birth"], "Same date of birth and birth history as row"
+            found,
+            keys[powers["power 0"] >= 4].dropna(),
+            options["mother_birth"],
+            "Same date of birth and birth history as row",
         )
 
 

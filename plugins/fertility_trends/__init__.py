@@ -1,0 +1,1 @@
+"""Fertility over time and between groups, from one or several surveys."""
