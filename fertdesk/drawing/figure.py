@@ -82,7 +82,7 @@ class Figure(pg.GraphicsWidget):
             chart.y, list(spans[1]), plot_height, self._whole[1], self._label_room(width), self._lanes > 1
         )
         y_title = self._y_title(plot_height, left)
-        start: float = MARGIN + (len(y_title) * lettering().height + 7 if y_title else 0) + left.widest + GAP
+        start = MARGIN + (len(y_title) * lettering().height + 7 if y_title else 0) + left.widest + GAP
         end = width - MARGIN - 4
         for _ in range(3):
             length = max(end - start, 20)
@@ -95,7 +95,7 @@ class Figure(pg.GraphicsWidget):
 
     def fit(self, width: float, height: float) -> None:
         """Lay the chart out in this size, for the ranges now in view."""
-        spans, plot_height = tuple(self.view.viewRange()), float(PLOT_HEIGHT)
+        spans, plot_height = tuple(self.view.viewRange()), PLOT_HEIGHT
         for _ in range(2):
             plot, bottom, _left = self._frame(width, plot_height, spans)
             plot_height = max(round(height - plot.top() - self._foot(width, bottom)), 30)

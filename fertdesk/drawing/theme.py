@@ -68,6 +68,8 @@ class Type:
         self.font.setBold(bold)
         # Unhinted widths scale evenly, so a layout measured once holds on any device.
         self.font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+        # A PDF with an fi ligature cannot be searched for the word.
+        self.font.setFeature(QFont.Tag("liga"), 0)
         self.metrics = QFontMetricsF(self.font)
         self.height = round(pixels * 1.35)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QRubberBand, QSizePolicy, QToolButton, QToolTip, QWidget
 
@@ -144,8 +144,13 @@ class ChartWidget(pg.GraphicsView):
             event.ignore()
 
     def _zoom(self, factor: float, centre: QPointF) -> None:
-        shown = self._figure.view.viewRect()
-        self._show(QRectF(centre + (shown.topLeft() - centre) * factor, shown.size() * factor))
+        """With categories on one axis only that axis zooms, so their values stay in view."""
+        shown, named_x, named_y = self._figure.view.viewRect(), self.chart.x.categories, self.chart.y.categories
+        x, y = (1 if named_y and not named_x else factor), (1 if named_x and not named_y else factor)
+        corner = shown.topLeft() - centre
+        self._show(
+            QRectF(centre + QPointF(x * corner.x(), y * corner.y()), QSizeF(x * shown.width(), y * shown.height()))
+        )
 
     def reset_zoom(self) -> None:
         (left, right), (low, high) = self._figure.home

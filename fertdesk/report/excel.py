@@ -6,6 +6,7 @@ import io
 import math
 import re
 import struct
+import textwrap
 from typing import Any
 
 import xlsxwriter
@@ -152,13 +153,13 @@ def _add_table(book: Book, table: DisplayTable, prefix: str, stale: bool) -> str
     _write_text(sheet, 0, 0, table.title, book.look(**_LOOKS["heading"]))
     if note := f"{STALE * stale} {table.footnote}".strip():
         _write_text(sheet, 1, 0, note, book.look(**_LOOKS["warning" if stale else "small"]))
-    total = 0
+    total = lines = 0
     for column, (heading, side, numbers) in enumerate(zip(table.headings, table.alignment, table.formats, strict=True)):
         _write_text(sheet, 2, column, heading, book.look(bold=True, bg_color=HEADING_FILL, align=side, text_wrap=True))
         longest = max(map(len, [*table.column(column), *heading.split()]), default=0)
-        width = min(max(longest, len(heading) // 2, 6) + 3, 70)
+        width = min(max(longest, min(len(heading), 16), 6) + 3, 70)
         sheet.set_column(column, column, width)
-        total += width
+        total, lines = total + width, max(lines, len(textwrap.wrap(heading, width - 2)))
         words = book.look(align=side, text_wrap=longest > width)
         for row in range(table.n_rows):
             value = table.value(row, column)
@@ -166,6 +167,7 @@ def _add_table(book: Book, table: DisplayTable, prefix: str, stale: bool) -> str
                 _write_text(sheet, 3 + row, column, table.cell(row, column), words)
             elif value is not None:
                 sheet.write_number(3 + row, column, value, book.look(num_format=_pattern(numbers, value)))
+    sheet.set_row(2, min(15 * max(lines, 1) + 3, 409))
     sheet.freeze_panes(3, 0)
     sheet.repeat_rows(2)
     if total > 100:
