@@ -40,9 +40,10 @@ class Dataset:
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
-    @property
+    @cached_property
     def variables(self) -> tuple[Variable, ...]:
-        return self.source.variables
+        every, absent = self.source.variables, self.source.absent
+        return tuple(v for v in every if v.name not in absent) if absent else every
 
     @cached_property
     def kept(self) -> BoolArray | None:
@@ -84,6 +85,11 @@ class Dataset:
 
     def variable(self, name: str) -> Variable:
         exact = self.find(name)
+        if exact is None and name in self.source.absent:
+            raise UserError(
+                f"Column '{name}' of '{self.name}' was not in use, so the project does not hold it. Put the source "
+                "file beside the project and open the project again."
+            )
         if exact is None:
             hint = did_you_mean(name, (v.name for v in self.variables))
             if not hint:

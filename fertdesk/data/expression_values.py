@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 import re
 from collections.abc import Callable
@@ -12,7 +13,7 @@ import numpy as np
 
 from fertdesk.data.arrays import Array, BoolArray, FloatArray
 from fertdesk.data.dataset import Dataset
-from fertdesk.data.variables import Kind, Variable, plain
+from fertdesk.data.variables import Kind, Variable, parse_number, plain
 from fertdesk.errors import UserError, did_you_mean
 
 DAY = 86_400_000_000
@@ -118,13 +119,8 @@ def fold(text: str) -> str:
 
 def to_number(value: object) -> float | None:
     """A finite number, from a number or from text that spells one."""
-    if not isinstance(value, str | int | float) or "_" in str(value):
-        return None
-    try:
-        found = float(value)
-    except (ValueError, OverflowError):
-        return None
-    return found if np.isfinite(found) else None
+    found = parse_number(str(value))
+    return None if math.isnan(found) else found
 
 
 def to_date(text: str) -> np.datetime64 | None:

@@ -73,6 +73,8 @@ class Source(ABC):
     origin: Origin | None = None
     notes: tuple[str, ...] = ()
     """What the user should know about how the table was read; repeated in every result."""
+    absent: frozenset[str] = frozenset()
+    """Columns that cannot be read, because a project left them in a source file that is not here."""
 
     @abstractmethod
     def read(self, names: Sequence[str]) -> dict[str, Array]:

@@ -15,6 +15,7 @@ from fertdesk.data.steps.link import link
 from fertdesk.data.steps.metadata import mark_missing, set_labels
 from fertdesk.data.steps.prepared import Change, Outcome, Prepared, Stage, Step, stages_of
 from fertdesk.data.steps.sentences import describe_step
+from fertdesk.data.survey import DESIGN_ROLES
 from fertdesk.errors import UserError, did_you_mean
 
 __all__ = ["Step", "apply_step", "describe_step"]
@@ -72,13 +73,15 @@ def _named(names: Sequence[str], others: Iterable[Dataset]) -> tuple[Dataset, ..
 def _overtaken(data: Dataset, outcome: Outcome) -> list[str]:
     """Steps run in order, which surprises someone who expects a spreadsheet's formulas."""
     notes = []
-    for number, stage in enumerate(stages_of(data.source), 1):
-        if stage.step["kind"] in ("filter", "compute", "recode", "band", "link", "append"):
-            design = (stage.design.weight, stage.design.stratum, stage.design.cluster)
-            used = design if stage.step["kind"] == "append" else stage.reads
-            notes += [
-                f"Column '{name}' was changed after step {number} ({stage.step['kind']}), which used its earlier values."
-                for name in outcome.alters
-                if name in used and not (stage.step["kind"] != "append" and stage.change.writes(name))
-            ]
+    for number, stage in enumerate(stages_of(data.source) if outcome.alters else (), 1):
+        kind, used = stage.step["kind"], set(stage.reads)
+        if kind == "append":
+            used = {getattr(stage.design, role) for role in DESIGN_ROLES}
+        elif kind in ("edit", "missing", "labels"):
+            continue
+        notes += [
+            f"Column '{name}' was changed after step {number} ({kind}), which used its earlier values."
+            for name in outcome.alters
+            if name in used and (kind == "append" or not stage.change.writes(name))
+        ]
     return notes

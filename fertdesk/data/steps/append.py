@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from fertdesk.data.arrays import FloatArray
 from fertdesk.data.dataset import Dataset
 from fertdesk.data.source import Source
 from fertdesk.data.steps.append_columns import Stacked, line_up
@@ -68,7 +70,7 @@ def append(data: Dataset, step: Step, others: Sequence[Dataset]) -> Outcome:
     labels: dict[float | str, str] = {float(code): title for code, title in enumerate(titles, 1)}
     added: Columns = {column: np.repeat(np.arange(1, len(rounds) + 1, dtype=np.int16), sizes)}
     variables = [Variable(column, "number", "Survey round", labels)]
-    joint: dict[str, str] = {}
+    joint: dict[str, Any] = {}
     for role in _shared_roles(rounds):
         name = joint[role] = f"{column}_{role}"
         labels = {}
@@ -88,9 +90,14 @@ def append(data: Dataset, step: Step, others: Sequence[Dataset]) -> Outcome:
         [*variables, *(each.variable for each in stacked.values())],
         sum(sizes),
         None if all(each.kept is None for each in rounds) else np.concatenate(masks),
-        Design(*map(joint.get, DESIGN_ROLES)),  # type: ignore[arg-type]
+        Design(**joint),
         layout,
         notes,
+        absent=[
+            name
+            for name, joined in stacked.items()
+            if any(part and part.name in each.source.absent for part, each in zip(joined.parts, rounds, strict=True))
+        ],
     )
 
 
@@ -155,7 +162,7 @@ def _shared_roles(rounds: Sequence[Dataset]) -> list[str]:
 
 def _distinct_units(
     rounds: Sequence[Dataset], titles: Sequence[str], role: str
-) -> tuple[np.ndarray, dict[float | str, str]]:
+) -> tuple[FloatArray, dict[float | str, str]]:
     pieces, names = [], [""]
     for each, title in zip(rounds, titles, strict=True):
         groups = each.whole.categories(each.role(role)[0]) if each.role(role) else None
@@ -165,7 +172,7 @@ def _distinct_units(
     return np.concatenate(pieces), {float(code): name for code, name in enumerate(names) if code}
 
 
-def _weights(rounds: Sequence[Dataset], rule: str, notes: list[str]) -> np.ndarray:
+def _weights(rounds: Sequence[Dataset], rule: str, notes: list[str]) -> FloatArray:
     weights = [each.whole.numbers(each.role("weight")[0]) / each.design.weight_divisor for each in rounds]
     for each, values in zip(rounds, weights, strict=True):
         if not np.nansum(values) > 0:

@@ -86,7 +86,7 @@ def line_up(rounds: Sequence[Dataset]) -> dict[str, Stacked]:
     """The columns of all rounds, each under the name it first has."""
     parts: dict[str, list[Variable | None]] = {}
     for index, data in enumerate(rounds):
-        for variable in data.variables:
+        for variable in data.source.variables:
             key = loose_name(variable.name)
             while parts.setdefault(key, [None] * len(rounds))[index]:
                 key += "\0"  # One round has two names that differ only in spelling.

@@ -31,7 +31,7 @@ class _Linked(Change):
         return name in self.names
 
     def stands_for(self, name: str) -> Sequence[str]:
-        return (self.names[name],)
+        return (self.names[name],) if name in self.names else ()
 
     def make(self, names: Sequence[str], before: Columns) -> Columns:
         theirs = self.source.fetch([self.names[name] for name in names])
@@ -66,7 +66,7 @@ def link(data: Dataset, step: Step, others: Sequence[Dataset]) -> Outcome:
     if (rows < 0).all():
         raise UserError(f"No row of '{data.name}' has a partner in '{other.name}'. Check the identifying columns.")
     chosen = [other.variable(name).name for name in step.get("columns") or ()]
-    names = _names(data, other, chosen or [v.name for v in other.variables if v.name not in theirs])
+    names = _names(data, other, chosen or [v.name for v in other.source.variables if v.name not in theirs])
     alone, unused = int((rows < 0).sum()), other.n_rows - len(np.unique(rows[rows >= 0]))
     notes = [f"From '{other.name}': {note}" for note in other.source.notes]
     if alone:
@@ -75,15 +75,22 @@ def link(data: Dataset, step: Step, others: Sequence[Dataset]) -> Outcome:
         notes.append(f"No partner here for {counted(unused, 'row')} of '{other.name}': not brought in.")
     if renamed := [name for name, old in names.items() if name != old]:
         notes.append(f"Linked columns whose names were taken are now {some_names(renamed)}.")
-    variables = with_variables(data, [replace(other.variable(old), name=name) for name, old in names.items()])
-    return Outcome(_Linked(other.source, names, rows), variables, notes=notes, reads=[*own, *theirs, *chosen])
+    described = {variable.name: variable for variable in other.source.variables}
+    return Outcome(
+        _Linked(other.source, names, rows),
+        with_variables(data, [replace(described[old], name=name) for name, old in names.items()]),
+        notes=notes,
+        reads=[*own, *theirs, *chosen],
+        absent=[name for name, old in names.items() if old in other.source.absent],
+    )
 
 
 def _names(data: Dataset, other: Dataset, columns: Sequence[str]) -> dict[str, str]:
     names: dict[str, str] = {}
+    own, theirs = ({fold(variable.name) for variable in each.source.variables} for each in (data, other))
     for old in dict.fromkeys(columns):
         name = old
-        while data.find(name) or name in names or (name != old and other.find(name)):
+        while fold(name) in own or name in names or (name != old and fold(name) in theirs):
             name = f"{name}_{PurePath(other.name).stem or 'linked'}"
         names[name] = old
     return names

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from fertdesk.data.arrays import Array, BoolArray
 from fertdesk.data.dataset import Dataset
+from fertdesk.data.expression_values import fold
 from fertdesk.data.source import Source
 from fertdesk.data.survey import Design, Layout
 from fertdesk.data.variables import Variable
@@ -50,6 +51,8 @@ class Outcome:
     """Columns without which the step cannot be repeated."""
     alters: Sequence[str] = ()
     """Existing columns whose meaning it changes."""
+    absent: Sequence[str] = ()
+    """New columns that come from absent ones."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,7 @@ class Prepared(Source):
         self.n_rows = before.n_rows if outcome.n_rows is None else outcome.n_rows
         self.origin = before.origin
         self.notes = tuple(dict.fromkeys((*before.notes, *outcome.notes)))
+        self.absent = before.absent.union(outcome.absent)
         self._kept = before.kept() if outcome.kept is None else outcome.kept
 
     def kept(self) -> BoolArray | None:
@@ -122,7 +126,7 @@ def stages_of(source: Source) -> tuple[Stage, ...]:
 
 def with_variables(data: Dataset, changed: Sequence[Variable]) -> list[Variable]:
     """The dataset's variables with these replaced or, if new, added at the end."""
-    return list(({v.name: v for v in data.variables} | {v.name: v for v in changed}).values())
+    return list(({v.name: v for v in data.source.variables} | {v.name: v for v in changed}).values())
 
 
 def new_name(data: Dataset, name: str, overwrite: bool = False) -> str:
@@ -130,8 +134,8 @@ def new_name(data: Dataset, name: str, overwrite: bool = False) -> str:
     if not name.strip():
         raise UserError("The new column needs a name.")
     existing = data.find(name)
-    if existing and not overwrite:
-        raise UserError(f"'{data.name}' already has a column '{existing}'. Choose another name.")
+    if (existing and not overwrite) or fold(name) in map(fold, data.source.absent):
+        raise UserError(f"'{data.name}' already has a column '{existing or name}'. Choose another name.")
     return existing or name.strip()
 
 
