@@ -76,8 +76,8 @@ class Figure(pg.GraphicsWidget):
     def _frame(self, width: float, plot_height: float, spans: tuple) -> tuple[QRectF, Labels, Labels]:
         """The plot's rectangle and the labels of its axes."""
         chart = self.chart
-        top = MARGIN + len(self._title(width)) * lettering(14, True).height + 12
-        top += Legend(self.series, width - 2 * MARGIN).height
+        legend = Legend(self.series, width - 2 * MARGIN)
+        top = MARGIN + len(self._title(width)) * lettering(14, True).height + legend.height + 12
         left = left_labels(
             chart.y, list(spans[1]), plot_height, self._whole[1], self._label_room(width), self._lanes > 1
         )

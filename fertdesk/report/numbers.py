@@ -48,6 +48,12 @@ class NumberFormat:
         # Adding 0 turns a negative zero into a plain one.
         return f"{value + 0:{',' if self.separates(value) else ''}.{places}f}"
 
+    def ordinary(self) -> tuple[float, float, str]:
+        """The sizes between which ``text`` is no more than one format pattern, and that pattern."""
+        if self.decimals is None or self.p_value:
+            return 0, 0, ""
+        return 10.0**-self.decimals, HUGE, f"{',' if self.grouped else ''}.{self.decimals}f"
+
     def separates(self, value: float) -> bool:
         return self.grouped and (self.decimals is not None or abs(value) >= 10_000)
 

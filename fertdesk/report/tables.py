@@ -60,7 +60,12 @@ class DisplayTable:
         return printable(value) if isinstance(value, str) else self.formats[column].text(value)
 
     def column(self, column: int) -> list[str]:
-        return [self.cell(row, column) for row in range(self.n_rows)]
+        """Every cell of a column. Ordinary numbers take a short cut, as a table by district has 100,000."""
+        least, most, pattern = self.formats[column].ordinary()
+        return [
+            format(value, pattern) if type(value) is float and least < abs(value) < most else self.cell(row, column)
+            for row, value in enumerate(self._values[column])
+        ]
 
 
 def _heading(key: str) -> str:

@@ -134,6 +134,12 @@ def test_empty_tables_and_very_long_text_are_written(tmp_path, ending):
     assert "This table has no rows." in text_of(tmp_path / f"r{ending}")
 
 
+def test_preparation_steps_are_listed(tmp_path):
+    typed = DataUsed("typed", "f", None, ({"kind": "filter", "condition": "age < 20"},), ())
+    write_report(analysis_of(Result(), data_used=(typed,)), tmp_path / "r.txt")
+    assert re.search(r"not read from a file\)\s+Preparation step 1: .*age < 20", text_of(tmp_path / "r.txt"))
+
+
 def test_a_changed_source_file_gets_no_checksum(analysis, source, tmp_path):
     source.write_bytes(b"age\n20\n21\n")
     write_report(analysis, tmp_path / "r.txt")

@@ -15,7 +15,9 @@ from tests.report.samples import awkward_result
 def cells(key, values, digits=None):
     result = Result()
     result.add_table("t", {key: values}, digits={} if digits is None else {key: digits})
-    return display_table(result, "t").column(0)
+    table = display_table(result, "t")
+    assert table.column(0) == [table.cell(row, 0) for row in range(table.n_rows)]
+    return table.column(0)
 
 
 @pytest.mark.parametrize(
