@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import pairwise
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
@@ -11,6 +12,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
+    QDialog,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -64,6 +66,13 @@ def button(text: str, action: Callable[[], object] | None = None, role: str = ""
     return made
 
 
+def set_role(widget: QWidget, role: str) -> None:
+    if widget.property("role") != role:
+        widget.setProperty("role", role)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
 def search_box(prompt: str) -> QLineEdit:
     box = QLineEdit()
     box.setPlaceholderText(prompt)
@@ -101,6 +110,13 @@ def scrolling(content: QWidget) -> QScrollArea:
     return area
 
 
+def show_dialog(dialog: QDialog, accepted: Callable[[], object]) -> None:
+    """Open a dialog without blocking, and delete it afterwards."""
+    dialog.accepted.connect(accepted)
+    dialog.finished.connect(dialog.deleteLater)
+    dialog.open()
+
+
 def clear(layout: QLayout) -> None:
     """Delete all that a layout holds."""
     while (item := layout.takeAt(0)) is not None:
@@ -109,6 +125,29 @@ def clear(layout: QLayout) -> None:
             widget.deleteLater()
         elif (inner := item.layout()) is not None:
             clear(inner)
+
+
+def tab_stops(holder: QWidget) -> list[QWidget]:
+    """The widgets within ``holder`` that Tab visits, in the order of its layouts."""
+    if holder.focusPolicy() & Qt.FocusPolicy.TabFocus and not holder.focusProxy():
+        return [holder]
+
+    def visit(layout: QLayout | None) -> None:
+        for item in filter(None, map(layout.itemAt, range(layout.count())) if layout else ()):
+            if (widget := item.widget()) is not None:
+                found.extend(tab_stops(widget))
+            else:
+                visit(item.layout())
+
+    found: list[QWidget] = []
+    visit(holder.layout())
+    return found
+
+
+def chain_focus(widgets: Iterable[QWidget]) -> None:
+    """Widgets made after the window would otherwise come last in its Tab order."""
+    for first, second in pairwise(widgets):
+        QWidget.setTabOrder(first, second)
 
 
 def _filled(layout: L, parts: tuple[Part, ...], margin: int, spacing: int) -> L:

@@ -1,0 +1,56 @@
+"""The guide that leads from how a sample was drawn to the method for it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QRadioButton, QWidget
+
+from fertdesk.api import Dataset, Method
+from fertdesk.ui.design_dialog import describe_design
+from fertdesk.ui.widgets import caption, column, label, row
+
+QUESTION = "How were the women chosen?"
+
+
+def suggested(methods: Iterable[Method], data: Dataset | None) -> Method | None:
+    """The method whose answer has the most roles, all of which the dataset has.
+
+    An answer that needs no role is never suggested: a design left undeclared is no evidence of a simple sample.
+    """
+    fitting = [(len(m.guide.roles), m) for m in methods if data and m.guide and all(map(data.role, m.guide.roles))]
+    count, best = max(fitting, key=lambda pair: pair[0], default=(0, None))
+    return best if count else None
+
+
+class GuideDialog(QDialog):
+    def __init__(self, methods: Iterable[Method], data: Dataset | None, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Find the right method")
+        self.setMinimumWidth(620)
+        methods = list(methods)
+        best = suggested(methods, data)
+        about = f"'{data.name}'. {describe_design(data)}" if data else "No data is open yet; you can open it next."
+        layout = column(label(QUESTION, "headline"), label(about, "muted"), 8, margin=18, spacing=3)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.go = self.buttons.addButton("Open the form", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.go.setEnabled(False)
+        self.answers: dict[str, QRadioButton] = {}
+        for method in methods:
+            if answer := method.guide:
+                hint = "  (suggested by the design)" if method is best else ""
+                choice = self.answers[method.id] = QRadioButton(caption(answer.text) + hint)
+                choice.toggled.connect(lambda: self.go.setEnabled(True))
+                choice.setChecked(method is best)
+                detail = label(f"{answer.detail} Opens: {method.title}.".strip(), "muted")
+                layout.addLayout(column(choice, row(22, detail, spacing=0), 8, spacing=1))
+        layout.addStretch()
+        layout.addWidget(self.buttons)
+        self.setLayout(layout)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        if best:
+            self.answers[best.id].setFocus()
+
+    def method_id(self) -> str:
+        return next(method_id for method_id, choice in self.answers.items() if choice.isChecked())

@@ -1,0 +1,89 @@
+"""Opening data files and worked examples, in the background."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from fertdesk.api import Dataset, Example, OtherData
+from fertdesk.api.fields import as_list
+from fertdesk.data.opening import open_dataset
+from fertdesk.data.readers import ENDINGS
+from fertdesk.engine.batch import example_inputs
+from fertdesk.engine.plugins import InstalledMethod
+from fertdesk.ui.file_dialogs import choose_to_open
+from fertdesk.ui.messages import show_error
+from fertdesk.ui.tasks import in_background
+from fertdesk.ui.workspace import Workspace
+
+
+class Opener(QObject):
+    said = Signal(str)
+    file_opened = Signal(object)
+
+    def __init__(self, window: QWidget, workspace: Workspace) -> None:
+        super().__init__(window)
+        self._window, self._workspace = window, workspace
+
+    def choose(self, then: Callable[[Dataset], object]) -> None:
+        patterns = " ".join(f"*{ending} *{ending.upper()}" for ending in ENDINGS)
+        choose_to_open(self._window, "Open data", [f"Data files ({patterns})"], lambda path: self.open(path, then))
+
+    def open(self, path: Path, then: Callable[[Dataset], object]) -> None:
+        def opened(data: Dataset) -> None:
+            self.said.emit("")
+            self.file_opened.emit(path)
+            then(self._workspace.datasets.add(data))
+
+        self.said.emit(f"Opening {path.name}…")
+        in_background(self, lambda: open_dataset(path), opened, self._failed)
+
+    def choose_for(self, item: OtherData | None) -> None:
+        """Open a file as an analysis's data, or as the value of one of its fields."""
+        sheet = self._workspace.sheet
+
+        def use(data: Dataset) -> None:
+            if sheet is None or sheet not in self._workspace.sheets:
+                return
+            if item is None:
+                self._workspace.select_data(data.name)
+                sheet.use(data.name)
+            else:
+                sheet.edit(item.key, [*sheet.given.get(item.key, ()), data.name] if item.many else data.name)
+
+        self.choose(use)
+
+    def open_example(self, entry: InstalledMethod, example: Example) -> None:
+        main, options = example_inputs(entry, example)
+        others = [item for item in entry.method.fields if isinstance(item, OtherData) and options.get(item.key)]
+        paths = [main] if main else []
+        for item in others:
+            paths += as_list(options[item.key]) if item.many else [options[item.key]]
+
+        def opened(read: dict[str, Dataset]) -> None:
+            self.said.emit("")
+            names = {path: self._share(data) for path, data in read.items()}
+            for item in others:
+                value: Any = options[item.key]
+                options[item.key] = [names[path] for path in value] if item.many else names[value]
+            sheet = self._workspace.add_sheet(entry, names[main] if main else None, options)
+            self._workspace.select_sheet(sheet)
+            sheet.run()
+
+        self.said.emit("Opening the example…")
+        in_background(self, lambda: {path: open_dataset(path) for path in paths}, opened, self._failed)
+
+    def _share(self, data: Dataset) -> str:
+        """Examples on one file share one dataset, as long as the user has not changed it."""
+        datasets = self._workspace.datasets
+        state = data.source.origin, data.design, data.layout, data.steps
+        same = (d for d in datasets if (d.source.origin, d.design, d.layout, d.steps) == state)
+        return (next(same, None) or datasets.add(data)).name
+
+    def _failed(self, error: Exception) -> None:
+        self.said.emit("")
+        show_error(self, error)
