@@ -4,20 +4,29 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from fertdesk.data.dataset import Dataset
 from fertdesk.data.memory import frame_source
 from fertdesk.data.presets import recognise
-from fertdesk.data.readers import open_source
+from fertdesk.data.readers import ENDINGS, Question, needs_preview, open_source, text_source, zip_members
 from fertdesk.errors import UserError
+
+__all__ = ["ENDINGS", "Question", "as_dataset", "companion_file", "needs_preview", "open_dataset", "open_text"]
 
 
 def open_dataset(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> Dataset:
     """Open a data file and recognise its layout. ``settings`` override what the reader detects."""
-    file = Path(path)
-    return recognise(Dataset(file.name, open_source(file, settings or {})))
+    source = open_source(Path(path), settings)
+    name = PurePosixPath(source.settings.member or "").name or Path(path).name
+    return recognise(Dataset(name, source), source.settings.calendar)
+
+
+def open_text(name: str, text: str, settings: Mapping[str, Any] | None = None) -> Dataset:
+    """A dataset from a pasted table."""
+    source = text_source(text, settings)
+    return recognise(Dataset(name, source), source.settings.calendar)
 
 
 def as_dataset(data: Any, settings: Mapping[str, Any] | None = None) -> Dataset:
@@ -31,3 +40,24 @@ def as_dataset(data: Any, settings: Mapping[str, Any] | None = None) -> Dataset:
     if isinstance(data, pd.DataFrame):
         return recognise(Dataset("data", frame_source(data)))
     raise UserError(f"Data must be a file path or a pandas DataFrame, not {type(data).__name__}.")
+
+
+def companion_file(data: Dataset) -> Path | None:
+    """The birth history that lies beside a MICS women's file, for ``open_dataset``: bh.sav beside wm.sav.
+
+    In a ZIP it is a path such as ``survey.zip/bh.sav``, which does not exist on disk.
+    """
+    origin = data.source.origin
+    if data.layout.title != "MICS women" or origin is None or not origin.unchanged():
+        return None
+    path = Path(origin.path)
+    if member := origin.settings.get("member"):
+        files = [path / name for name in zip_members(path)]
+        own = [file for file in files if file == path / member]
+        path = (own or [file for file in files if file.name.casefold() == data.name.casefold()] or [path])[0]
+    else:
+        files = list(path.parent.iterdir())
+    before, found, after = path.name.casefold().rpartition("wm")
+    return next(
+        (f for f in files if found and f.parent == path.parent and f.name.casefold() == f"{before}bh{after}"), None
+    )
