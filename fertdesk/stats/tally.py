@@ -65,21 +65,28 @@ class GroupTotals:
     clustered: bool
 
 
-def sum_tally(tally: Tally, design: SurveyDesign, domains: Domains) -> Sums:
-    width, size = tally.width, domains.size
-    cells, cell, weight = locate_cells(design, domains.codes, size)
+def tally_cells(tally: Tally, design: SurveyDesign, domains: Domains) -> Cells:
+    """All that an estimate and its variance need."""
+    width = tally.width
+    cells, cell, weight = locate_cells(design, domains.codes, domains.size)
     n_cells = len(cells.domain)
-    if max(size * width, n_cells) * width > MOST_SUMS:
+    if max(domains.size * width, n_cells) * width > MOST_SUMS:
         raise UserError(
-            f"{size - 1:,} groups in this much detail need too much memory. Use fewer groups or wider ages.", "by"
+            "So many groups in this much detail need too much memory. Use fewer groups or wider ages.", "by"
         )
     values = np.bincount(cell[tally.row] * width + tally.column, weight[tally.row] * tally.value, (n_cells + 1) * width)
-    copies = np.ones(len(cell)) if design.copies is None else design.copies
-    domain, mass = np.where(cell < n_cells, domains.codes, size), design.weight * copies
+    return replace(cells, values=values.astype(float, copy=False).reshape(-1, width)[:-1])
+
+
+def sum_tally(tally: Tally, design: SurveyDesign, domains: Domains) -> Sums:
+    width, size = tally.width, domains.size
+    cells = tally_cells(tally, design, domains)
+    copies = np.ones(len(design.weight)) if design.copies is None else design.copies
+    domain, mass = np.where((domains.codes >= 0) & (design.weight > 0), domains.codes, size), design.weight * copies
     slot = domain[tally.row] * width + tally.column
     counted = tally.value if design.copies is None else copies[tally.row] * tally.value
     return Sums(
-        replace(cells, values=values.astype(float, copy=False).reshape(-1, width)[:-1]),
+        cells,
         _cross_products(tally, slot, mass[tally.row] * tally.value, size + 1)[:-1],
         np.bincount(slot, counted, (size + 1) * width).reshape(-1, width)[:-1],
         np.bincount(domain, copies, size + 1)[:-1],
