@@ -133,7 +133,8 @@ class RawColumn:
             else:
                 reading = self._as_numbers(habits) if self._most(self.numbers) else self._as_text({})
         except Question as question:
-            question.answers["Keep this column as text"] = {"text": [self.name]}
+            if question.option != "decimal":
+                question.answers["Keep this column as text"] = {"text": [self.name]}
             return Reading("text", as_typed, question=question)
         if len(self.present) < len(self.texts):
             words = set(self.texts) - {"", *(self.texts[index] for index in self.present)}

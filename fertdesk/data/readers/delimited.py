@@ -88,10 +88,12 @@ class TextGrid:
                         )
                     yield line.removeprefix("\ufeff")
             except UnicodeError as error:
+                before = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
+                number += before.count(b"\n") + 1
                 if getattr(error, "reason", "") in ("unexpected end of data", "truncated data"):
-                    raise self._file.damaged(f"it ends within a letter, on line {number + 1}") from None
+                    raise self._file.damaged(f"it ends within a letter, on line {number}") from None
                 raise UserError(
-                    f"'{self._file.name}' is not {self._encoding} text from line {number + 1} or soon after. Give its "
+                    f"'{self._file.name}', line {number} holds bytes that are not {self._encoding} text. Give its "
                     "code page in read setting 'encoding', or save it again as UTF-8.",
                     "encoding",
                 ) from None

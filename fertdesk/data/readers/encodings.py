@@ -50,7 +50,7 @@ def legacy_encoding(texts: Iterable[bytes]) -> str | None:
         if best := from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best():
             return codecs.lookup(best.encoding).name
     # Windows has no letters at these codes, where DOS keeps its accents.
-    return "cp850" if re.search(rb"[\x81\x8d\x8f\x90\x9d]|[a-z][\x82-\x84\x87-\x89][a-z]", sample) else "cp1252"
+    return "cp850" if re.search(rb"[\x81\x8d\x8f\x90\x9d]|[A-Za-z][\x82-\x84\x87-\x89][a-z]", sample) else "cp1252"
 
 
 def decode(text: bytes, encoding: str | None) -> str:

@@ -17,7 +17,7 @@ Cell: TypeAlias = str | float | datetime
 Row: TypeAlias = tuple[int, list[Any]]
 """A line or row number, counted from 1, and its cells."""
 
-_FOOTNOTE = re.compile(r"(?i)[*#†]|(sources?|notes?|n\.b|स्रोत|উৎস|সূত্র)\b|\S+:|\S+ \S+ \S|\(\d+ rows?")
+_FOOTNOTE = re.compile(r"(?i)[*#†`]|(sources?|notes?|n\.b|स्रोत|উৎস|সূত্র)\b|\S+:|\S+ \S+ \S|\(\d+ rows?")
 
 
 class Grid(Protocol):
@@ -54,7 +54,7 @@ def find_header(head: Sequence[Row], place: str, unit: str) -> int:
     widest = max(len(cells) for _, cells in rows)
     numeric = [sum(as_number(cell) is not None for cell in cells) for _, cells in rows]
     for index, (line, cells) in enumerate(rows):
-        if len(cells) <= widest / 2 and (len(cells) == 1 or not numeric[index] or cells[0].endswith(":")):
+        if len(cells) <= widest / 2:
             continue
         if index + 2 < len(rows) and not numeric[index + 1] and numeric[index + 2]:
             # A row of words over a row with numbers is the header, if this one is narrower or set apart.

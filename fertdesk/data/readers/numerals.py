@@ -9,7 +9,7 @@ from functools import lru_cache
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
 _ARABIC_MARKS = {0x66B: ".", 0x66C: " "}
-_SIGNS = str.maketrans({"−": "-", "–": "-", "’": " ", "'": " "})
+_SIGNS = str.maketrans({"−": "-", "–": "-", "．": ".", "，": ",", "’": " ", "'": " "})
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
