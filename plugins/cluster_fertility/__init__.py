@@ -1,0 +1,1 @@
+"""Fertility from a random sample of whole clusters."""

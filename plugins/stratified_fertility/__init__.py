@@ -1,0 +1,1 @@
+"""Fertility from a stratified random sample of women."""

@@ -1,0 +1,3 @@
+from fertdesk.stats.sampling.charts import sampling_charts as view
+
+__all__ = ["view"]
