@@ -1,0 +1,1 @@
+"""How many women, and how many clusters, a fertility survey needs."""
