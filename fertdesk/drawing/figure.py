@@ -48,7 +48,7 @@ class Figure(pg.GraphicsWidget):
         plot, names = float(PLOT_HEIGHT), self.chart.y.categories
         if names:
             lines = max(len(lettering().wrap(name, self._label_room(width), 3)) for name in names[:200])
-            row = max(26 if len(names) <= 20 else 17, 11 * self._lanes + 10, lines * lettering().height + 6)
+            row = max(26 if len(names) <= 20 else 17, 9 * self._lanes + 10, lines * lettering().height + 6)
             plot = min(max(row * len(names), 100), TALLEST_PLOT) if 15 * len(names) <= TALLEST_PLOT else 520
         frame, bottom, _ = self._frame(width, plot, self.home)
         return round(frame.bottom() + self._foot(width, bottom))

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
+from fertdesk.drawing.marks import paint_dots
 from fertdesk.drawing.series import Series
 from fertdesk.drawing.theme import LEFT, N_COLOURS, Theme, lettering, pen
 
@@ -43,13 +44,11 @@ class Legend:
 def _key(painter: QPainter, theme: Theme, series: Series, box: QRectF) -> None:
     layer, colour, repeated = series.layer, theme.colour(series.colour), series.colour >= N_COLOURS
     if layer.kind == "bars":
-        painter.fillRect(box.adjusted(4, 0, -4, 0), theme.colour(series.colour, 0.8))
+        painter.fillRect(box.adjusted(4, 0, -4, 0), theme.colour(series.colour, series.opacity))
     elif layer.kind != "points":
         if layer.lower:
             painter.fillRect(box, theme.colour(series.colour, 0.2))
         painter.setPen(pen(colour, 2, layer.dashed or repeated))
         painter.drawLine(QPointF(box.left(), box.center().y()), QPointF(box.right(), box.center().y()))
     if layer.kind == "points" or layer.markers:
-        painter.setPen(pen(colour, 1.3) if repeated else Qt.PenStyle.NoPen)
-        painter.setBrush(Qt.BrushStyle.NoBrush if repeated else colour)
-        painter.drawEllipse(box.center(), 3.6, 3.6)
+        paint_dots(painter, theme, series.colour, [[box.center().x(), box.center().y()]])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPainterPath
+from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 
 from fertdesk.api import FloatArray
 from fertdesk.drawing.series import Series
@@ -15,6 +15,13 @@ from fertdesk.drawing.theme import N_COLOURS, Theme, pen
 FAR = 1e5
 # Qt's time to stroke a path grows faster than its length, so long ones are drawn in pieces.
 PIECE = 40
+# A circle, a square, a diamond and a triangle, of about equal area.
+SHAPES = (
+    (),
+    ((-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)),
+    ((0, -1.3), (1.3, 0), (0, 1.3), (-1.3, 0)),
+    ((0, -1.4), (1.25, 0.85), (-1.25, 0.85)),
+)
 
 
 class Marks(pg.GraphicsObject):
@@ -97,9 +104,12 @@ class Marks(pg.GraphicsObject):
                 *self.at(series, series.along + series.width / 2, series.value),
             ]
         )
-        colour = self.theme.colour(series.colour, 0.8)
+        colour = self.theme.colour(series.colour, series.opacity)
         for left, top, right, bottom in corners[~np.isnan(corners).any(axis=1)].tolist():
             painter.fillRect(QRectF(QPointF(left, top), QPointF(right, bottom)).normalized(), colour)
+        if not self.log_values and (series.value < 0).any():
+            zero = self.at(series, np.array([-np.inf, np.inf]), np.zeros(2))
+            painter.strokePath(_path(*zero), pen(self.theme.muted))
         self._whiskers(painter, series)
 
     def _whiskers(self, painter: QPainter, series: Series) -> None:
@@ -109,7 +119,7 @@ class Marks(pg.GraphicsObject):
         ends = [np.where(np.isnan(limit), series.value, limit) for limit in (series.lower, series.upper)]
         lines = np.column_stack([part for end in ends for part in self.at(series, series.along, end)])
         known = ~np.isnan(lines).any(axis=1) & ~(np.isnan(series.lower) & np.isnan(series.upper))
-        crowded = self._in_view(series) > 80
+        crowded = self._in_view(series) > 50
         colour = self.theme.colour(series.colour, 0.4 if crowded else 1)
         painter.setPen(pen(self.theme.ink, 1.1) if series.layer.kind == "bars" else pen(colour, 1 if crowded else 1.5))
         cap = QPointF(0, 3) if series.sideways else QPointF(3, 0)
@@ -132,12 +142,24 @@ class Marks(pg.GraphicsObject):
         radius = 3.6 if count <= 80 else 2.3 if count <= 1000 else 1.5
         if count > 1000:
             spots = np.unique(np.round(spots), axis=0)
-        colour = self.theme.colour(series.colour, 1 if count <= 80 else 0.85 if count <= 1000 else 0.5)
-        hollow = series.colour >= N_COLOURS
-        painter.setPen(pen(colour, 1.3) if hollow else Qt.PenStyle.NoPen)
-        painter.setBrush(pg.mkColor(self.theme.paper) if hollow else colour)
-        for across, down in spots.tolist():
-            painter.drawEllipse(QPointF(across, down), radius, radius)
+        opacity = 1 if count <= 80 else 0.85 if count <= 1000 else 0.5
+        paint_dots(painter, self.theme, series.colour, spots.tolist(), radius, opacity)
+
+
+def paint_dots(
+    painter: QPainter, theme: Theme, colour: int, spots: list[list[float]], radius: float = 3.6, opacity: float = 1
+) -> None:
+    """Each colour has a shape, so series stay apart in grey print. Once the colours repeat, dots are hollow."""
+    hollow = colour >= N_COLOURS
+    painter.setPen(pen(theme.colour(colour, opacity), 1.3) if hollow else Qt.PenStyle.NoPen)
+    painter.setBrush(pg.mkColor(theme.paper) if hollow else theme.colour(colour, opacity))
+    corners = SHAPES[max(colour, 0) % len(SHAPES)] if len(spots) <= 1000 else ()
+    shape = QPolygonF([QPointF(radius * x, radius * y) for x, y in corners])
+    for x, y in spots:
+        if corners:
+            painter.drawPolygon(shape.translated(x, y))
+        else:
+            painter.drawEllipse(QPointF(x, y), radius, radius)
 
 
 def _dotted(series: Series) -> np.ndarray:

@@ -27,6 +27,8 @@ class Series:
     """Of a bar, or of the lane in which a dot stands."""
     lanes: int = 1
     """How many layers stand side by side."""
+    opacity: float = 0.8
+    """Of a bar. It is paler when other marks must show on top of it."""
 
     @property
     def xy(self) -> tuple[FloatArray, FloatArray]:
@@ -54,6 +56,9 @@ def arrange(chart: Chart) -> list[Series]:
         gaps = np.diff(places[np.isfinite(places)])
         room = 1.0 if along.categories or not gaps.size else float(gaps.min())
         _dodge(bars, room * (0.94 if len(bars) == 1 and not along.categories else 0.76))
+        if any(layer.lower or layer.kind in ("points", "line", "steps") for layer in chart.layers):
+            for series in bars:
+                series.opacity = 0.5
     if along.categories and not across.categories:
         dots = [series for series in found if series.layer.kind == "points"]
         _dodge(dots, min(0.75, 0.22 * len(dots)) if not sideways else 0.66)

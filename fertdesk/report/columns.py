@@ -13,6 +13,8 @@ PAGE_WIDTH, PAGE_HEIGHT, MARGIN = 794, 1123, 52
 TEXT_WIDTH = PAGE_WIDTH - 2 * MARGIN
 LABEL_WIDTH = 210
 """Of the left column in a list of facts."""
+SHORT_TABLE = 15
+"""The most rows that are kept together on one page."""
 
 # Type sizes, each with the space either side of a cell's text. The smallest is just under 7 points.
 SIZES = ((12, 7), (11, 5), (10, 4), (10, 3), (9, 3))

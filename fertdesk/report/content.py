@@ -14,7 +14,7 @@ from fertdesk.api import Chart, Result
 from fertdesk.api.fields import is_empty
 from fertdesk.drawing.printable import printable
 from fertdesk.engine.analysis import Analysis, DataUsed
-from fertdesk.report.tables import DisplayTable, shown_tables
+from fertdesk.report.tables import MISSING, DisplayTable, shown_tables
 
 STALE = "Out of date: the data have changed since this was computed. Run it again before relying on it."
 LONGEST_LIST = 12
@@ -77,7 +77,11 @@ def build_report(analyses: Sequence[Analysis], stale: Sequence[bool] = (), title
     ]
     names = dict.fromkeys(printable(data.name) for analysis in analyses for data in analysis.data_used)
     today = datetime.now()
-    byline = [_abridged(list(names), 3), f"{today.day} {today:%B %Y}", f"FertDesk {__version__}"]
+    byline = [
+        ", ".join(names) if len(names) <= 3 else f"{len(names)} datasets",
+        f"{today.day} {today:%B %Y}",
+        f"FertDesk {__version__}",
+    ]
     heading = printable(title) or ("Report of analyses" if several else sections[0].title)
     return Report(heading, " · ".join(filter(None, byline)), sections, several or bool(title))
 
@@ -126,9 +130,10 @@ def option_text(value: Any) -> str:
     if isinstance(value, Mapping):
         return ", ".join(f"{key} = {text}" for key, item in value.items() if (text := option_text(item)))
     if isinstance(value, list | tuple):
-        items = [option_text(item) for item in value]
         if isinstance(value[0], Mapping):
-            return _abridged(items, LONGEST_GRID, "; ")
+            rows = [", ".join(option_text(cell) or MISSING for cell in row.values()) for row in value]
+            return f"({', '.join(value[0])}) {_abridged(rows, LONGEST_GRID, '; ')}"
+        items = [option_text(item) for item in value]
         # Columns numbered in a series, such as b3_01 to b3_20, are known from their ends.
         numbered = isinstance(value[0], str) and len({re.sub(r"\d+$", "", item) for item in items}) == 1
         return _abridged(items, 4 if numbered and not items[0].isdigit() else LONGEST_LIST)

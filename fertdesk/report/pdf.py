@@ -16,7 +16,7 @@ from fertdesk.api import Chart
 from fertdesk.drawing.export import WIDTH, Drawing, ensure_application
 from fertdesk.drawing.theme import LEFT, RIGHT, Type, lettering
 from fertdesk.report.colours import ACCENT, HEADING_FILL, INK, MUTED, RULE, WARNING_EDGE, WARNING_FILL
-from fertdesk.report.columns import LABEL_WIDTH, MARGIN, PAGE_HEIGHT, PAGE_WIDTH, TEXT_WIDTH, Panel, panels
+from fertdesk.report.columns import LABEL_WIDTH, MARGIN, PAGE_HEIGHT, PAGE_WIDTH, SHORT_TABLE, TEXT_WIDTH, Panel, panels
 from fertdesk.report.content import Block, Facts, Paragraph, Report
 from fertdesk.report.tables import DisplayTable
 
@@ -150,7 +150,7 @@ class Pages:
         fold = cache(lambda text, room: letters.wrap(text, room, MOST_LINES_IN_A_CELL))
         rows = list(zip(*panel.cells, strict=True))
         # A short table stays on one page; a long one needs room for a few rows.
-        self.heading(panel.title, room=90 + (len(rows) if len(rows) <= 15 else 5) * (letters.height + 5))
+        self.heading(panel.title, room=90 + (len(rows) if len(rows) <= SHORT_TABLE else 5) * (letters.height + 5))
         self.row(panel, headings, bold, HEADING_FILL)
         for row in rows:
             cells = [fold(text, room) for text, room in zip(row, rooms, strict=True)]

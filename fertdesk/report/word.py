@@ -13,7 +13,7 @@ from fertdesk.api import Chart
 from fertdesk.drawing.export import chart_png
 from fertdesk.drawing.printable import printable
 from fertdesk.report.colours import HEADING_FILL, RULE
-from fertdesk.report.columns import LABEL_WIDTH, TEXT_WIDTH, Panel, panels
+from fertdesk.report.columns import LABEL_WIDTH, SHORT_TABLE, TEXT_WIDTH, Panel, panels
 from fertdesk.report.content import Block, Facts, Paragraph, Report
 from fertdesk.report.word_styles import NAMESPACE, blank_document, cell_style, length
 
@@ -55,12 +55,13 @@ def _add_block(document: Document, block: Block) -> None:
         document.add_paragraph(block.marked, _STYLES[block.style])
     elif isinstance(block, Facts):
         widths = [LABEL_WIDTH, TEXT_WIDTH - LABEL_WIDTH]
-        _add_table(document, widths, 2, [_row(row, ["Label", "Fact"]) for row in block.rows])
+        rows = [_row(row, ["Label", "Fact"], keep=n < min(len(block.rows), 4)) for n, row in enumerate(block.rows, 1)]
+        _add_table(document, widths, 2, rows)
     elif isinstance(block, Chart):
         _add_chart(document, block)
     else:
         for panel in panels(block, FONT_SLACK):
-            _add_panel(document, panel)
+            _add_panel(document, panel, bool(block.footnote))
         if block.footnote:
             document.add_paragraph(block.footnote, "Small")
 
@@ -68,22 +69,28 @@ def _add_block(document: Document, block: Block) -> None:
 def _add_chart(document: Document, chart: Chart) -> None:
     png = chart_png(chart, scale=3, tallest=TALLEST_CHART)
     picture = document.add_picture(io.BytesIO(png), width=length(TEXT_WIDTH))
+    # LibreOffice pads a picture unless told not to.
+    picture._inline.attrib.update({"distL": "0", "distR": "0"})
     picture._inline.docPr.set("descr", printable(chart.title))
 
 
-def _add_panel(document: Document, panel: Panel) -> None:
+def _add_panel(document: Document, panel: Panel, noted: bool) -> None:
     document.add_paragraph(panel.title, "Heading 2")
     head, body = ([cell_style(panel.pixels, side, heading) for side in panel.alignment] for heading in (True, False))
-    rows = [_row(panel.headings, head, heading=True), *(_row(row, body) for row in zip(*panel.cells, strict=True))]
+    rows = [_row(panel.headings, head, heading=True)]
+    last = len(panel.cells[0]) - 1
+    for number, row in enumerate(zip(*panel.cells, strict=True)):
+        rows.append(_row(row, body, keep=noted if number == last else last < SHORT_TABLE))
     _add_table(document, panel.widths, panel.padding, rows)
 
 
-def _row(cells: Iterable[str], styles: Sequence[str], heading: bool = False) -> str:
+def _row(cells: Iterable[str], styles: Sequence[str], heading: bool = False, keep: bool = False) -> str:
+    """With ``keep``, the row stays on the page of whatever follows it."""
     shade = (
         f'<w:tcPr><w:shd w:val="clear" w:color="auto" w:fill="{HEADING_FILL[1:]}"/><w:vAlign w:val="bottom"/></w:tcPr>'
     )
     content = "".join(
-        f'<w:tc>{shade * heading}<w:p><w:pPr><w:pStyle w:val="{style}"/></w:pPr>'
+        f'<w:tc>{shade * heading}<w:p><w:pPr><w:pStyle w:val="{style}"/>{"<w:keepNext/>" * keep}</w:pPr>'
         f"<w:r><w:t>{escape(text)}</w:t></w:r></w:p></w:tc>"
         for text, style in zip(cells, styles, strict=True)
     )
