@@ -39,19 +39,19 @@ _CHOICES: dict[str, dict[str, str]] = {
     "member": {},
     "sheet": {},
     "encoding": {
-        "utf-8": "Unicode (UTF-8)",
-        "utf-16": "Unicode (UTF-16)",
-        "cp1252": "Western (Windows 1252)",
-        "cp850": "Western (DOS 850)",
-        "mac-roman": "Western (Mac)",
-        "cp1250": "Central European (1250)",
-        "cp1251": "Cyrillic (1251)",
-        "cp1254": "Turkish (1254)",
-        "cp1255": "Hebrew (1255)",
-        "cp1256": "Arabic (1256)",
-        "cp1258": "Vietnamese (1258)",
-        "cp874": "Thai (874)",
-        "gb18030": "Chinese (GB 18030)",
+        "utf-8": "UTF-8",
+        "utf-16": "UTF-16",
+        "cp1252": "Western 1252",
+        "cp850": "Western DOS",
+        "mac-roman": "Western Mac",
+        "cp1250": "Central European 1250",
+        "cp1251": "Cyrillic 1251",
+        "cp1254": "Turkish 1254",
+        "cp1255": "Hebrew 1255",
+        "cp1256": "Arabic 1256",
+        "cp1258": "Vietnamese 1258",
+        "cp874": "Thai 874",
+        "gb18030": "Chinese GB 18030",
     },
     "separator": {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "bar": "Bar (|)", "space": "Spaces"},
     "decimal": {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"},
@@ -105,13 +105,14 @@ class ImportDialog(QDialog):
         self._cells = {key: self._titled(key) for key in _TITLES}
         self._grid = QGridLayout()
         self.summary = label(role="heading")
-        self.message = label(selectable=True)
+        self.message = label(role="warning", selectable=True)
         self.answers = row()
         self.preview = QTableWidget()
         self.preview.setAccessibleName("First rows")
         self.preview.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.preview.setTabKeyNavigation(False)
         self.preview.horizontalHeader().setMaximumSectionSize(260)
+        self.preview.verticalHeader().setDefaultSectionSize(self.fontMetrics().lineSpacing() + 6)
         self.notes = QPlainTextEdit()
         self.notes.setAccessibleName("Notes on how the file is read")
         self.notes.setReadOnly(True)
@@ -240,7 +241,7 @@ class ImportDialog(QDialog):
         self.preview.clear()
         self.preview.setColumnCount(len(variables))
         self.preview.setRowCount(min(_ROWS, preview.source.n_rows))
-        self.preview.setHorizontalHeaderLabels([f"{variable.name}\n{variable.kind}" for variable in variables])
+        self.preview.setHorizontalHeaderLabels([f"{variable.name}\n({variable.kind})" for variable in variables])
         for place, variable in enumerate(variables):
             values = preview.cells[variable.name]
             side = Qt.AlignmentFlag.AlignLeft if variable.kind == "text" else Qt.AlignmentFlag.AlignRight
@@ -255,9 +256,11 @@ class ImportDialog(QDialog):
         typing = self._edited and self.focusWidget() in self.controls.values()
         clear(self.answers)
         text = str(problem) if isinstance(problem, UserError) else f"The file could not be read: {problem}"
-        self.message.setText(text if problem else "")
-        self.message.setVisible(problem is not None)
         answers = problem.answers if isinstance(problem, Question) else {}
+        # The buttons stand in for the closing sentence, which names the setting for the command line.
+        asked, mark, _ = text.rpartition("? Read setting")
+        self.message.setText(f"{asked}?" if answers and mark else text if problem else "")
+        self.message.setVisible(problem is not None)
         set_role(self.message, "warning" if answers else "error")
         offered: list[QWidget] = []
         if len(answers) > _MOST_BUTTONS:

@@ -243,6 +243,17 @@ def test_a_sheet_laid_out_for_print(tmp_path):
     assert "Left out as a total: row 8." in data.source.notes
 
 
+def test_formula_errors_are_missing_with_a_note(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_column("A1", ["age", 20, 21])
+        sheet.write_column("B1", ["rate", 0.5])
+        sheet.write_formula("B3", "=1/0", None, "#DIV/0!")
+    data = open_dataset(tmp_path / "a.xlsx")
+    np.testing.assert_equal(data.numbers("rate"), [0.5, np.nan])
+    assert "formula error" in data.source.notes[0]
+
+
 def test_what_excel_made_into_dates_is_not_believed(tmp_path):
     rows = [["age", "born"], [date(2014, 10, 1), "25/03/1990"], *(["15-19", date(1990, 5, d)] for d in (1, 4, 9, 12))]
     data = open_dataset(write_xlsx(tmp_path / "a.xlsx", {"Data": rows}))

@@ -149,7 +149,9 @@ class RawColumn:
 
     def _ask(self, index: int, problem: str, option: str, answers: dict[str, dict[str, Any]]) -> Question:
         line = self.lines[np.argmax(self.codes == index)]
-        return Question(f"Column '{self.name}', {self.place} {line}: '{self.texts[index]}' {problem}", option, answers)
+        return Question(
+            f"Column '{self.name}' of {self.place} {line}: '{self.texts[index]}' {problem}", option, answers
+        )
 
     def _as_numbers(self, habits: Habits) -> Reading:
         doubtful = [index for index, (point, comma) in self.numbers.items() if point != comma]

@@ -55,6 +55,8 @@ def legacy_encoding(texts: Iterable[bytes]) -> str | None:
 
 def decode(text: bytes, encoding: str | None) -> str:
     """One label or value. Bytes that make no letter are shown as codes, so different texts stay different."""
+    if text.isascii():
+        return text.decode("ascii")
     encoding = encoding or "utf-8"
     if encoding != "utf-8":
         return text.decode(encoding, "backslashreplace")

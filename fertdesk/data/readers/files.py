@@ -42,6 +42,18 @@ class DataFile:
         except OSError as error:
             raise unreadable(self.name, error) from None
 
+    @contextmanager
+    def blamed(self, what: str) -> Iterator[None]:
+        """Puts a library's failure down to the file. Those written in Rust panic, which is no ``Exception``."""
+        try:
+            yield
+        except (UserError, MemoryError):
+            raise
+        except BaseException as error:
+            if isinstance(error, Exception) or type(error).__name__ == "PanicException":
+                raise self.damaged(f"{what} cannot be read") from error
+            raise
+
     def damaged(self, what: str) -> UserError:
         return UserError(f"'{self.name}' is cut off or damaged: {what}. Copy or export it again.")
 

@@ -14,7 +14,6 @@ from fertdesk.data.limits import check_shape
 from fertdesk.data.readers.files import DataFile, StreamedSource, text_array
 from fertdesk.data.readers.settings import Settings
 from fertdesk.data.variables import Kind, Variable
-from fertdesk.errors import UserError
 
 _BATCH_CELLS = 2_000_000
 
@@ -49,14 +48,11 @@ class ParquetSource(StreamedSource):
         return {name: np.concatenate(found)[:rows] for name, found in parts.items()}
 
     def _batches(self, rows: int) -> Iterator[Any]:
-        with self.file.open() as handle:
-            try:
-                yield from read_parquet(handle, batch_size=rows)
-            except Exception as error:  # The library raises plain exceptions.
-                raise self.file.damaged(f"its columns cannot be read ({error})") from None
+        with self.file.open() as handle, self.file.blamed("its columns"):
+            yield from read_parquet(handle, batch_size=rows)
 
     def _convert(self, name: str, column: Any) -> Array:
-        try:
+        with self.file.blamed(f"column '{name}'"):
             if self._kinds[name] == "text":
                 return text_array(column.cast(DataType.string()).to_pylist(), str)
             if self._kinds[name] == "date":
@@ -67,8 +63,6 @@ class ParquetSource(StreamedSource):
             whole = DataType.is_integer(column.type) and not column.null_count
             numbers = column if whole else column.cast(DataType.float64())
             return np.array(numbers.to_pylist(), float) if numbers.null_count else np.array(numbers.to_numpy())
-        except Exception as error:
-            raise UserError(f"Column '{name}' of '{self.file.name}' cannot be read ({error}).") from None
 
 
 def _kind(stored: Any) -> Kind:

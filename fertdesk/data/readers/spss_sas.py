@@ -6,6 +6,7 @@ import codecs
 import re
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -76,13 +77,14 @@ class ReadStatSource(StreamedSource):
     def _describe(self) -> Any:
         """The dictionary, undecoded. Settles the encoding: as set, as declared if that works, or as it looks."""
         options: dict[str, Any] = {"metadataonly": True, "output_format": "dict"}
-        meta = self._call("the list of variables", **options)[1]
-        labels = [label for table in meta.value_labels.values() for label in table.values()]
-        texts = [text.encode(_BYTES) for text in (*meta.column_names, *meta.column_labels, *labels) if text]
-        try:
-            declared = codecs.lookup(self._call("the labels", None, **options)[1].file_encoding or "").name
-        except (UserError, LookupError):
-            declared = None
+        meta = declared = None
+        with suppress(UserError, LookupError):
+            meta = self._call("the labels", None, **options)[1]
+            declared = codecs.lookup(meta.file_encoding or "").name
+        texts: list[bytes] = []
+        if meta is None or not "".join(_texts(meta)).isascii():
+            meta = self._call("the list of variables", **options)[1]
+            texts = [text.encode(_BYTES) for text in _texts(meta)]
         guess = None if self.settings.encoding or declared not in (None, "utf-8") else legacy_encoding(texts)
         self._encoding = self.settings.encoding or guess or declared
         self.detected = {"encoding": self._encoding or "utf-8"}
@@ -104,8 +106,7 @@ class ReadStatSource(StreamedSource):
             return self._text(value) if isinstance(value, str) else float(value)
 
         labels = {code(value): self._text(text) for value, text in meta.variable_value_labels.get(stored, {}).items()}
-        spans = meta.missing_ranges.get(stored, [])
-        spans = [(span["lo"], span["hi"]) if isinstance(span, dict) else (span, span) for span in spans]
+        spans = [(span["lo"], span["hi"]) for span in meta.missing_ranges.get(stored, ())]
         missing = tuple(code(low) for low, high in spans if low == high)
         # An open end, as in "LO THRU 0", can come as NaN.
         ranges = tuple(
@@ -128,3 +129,9 @@ class ReadStatSource(StreamedSource):
                 return dates_from(values, "1582-10-14", 1)
             return dates_from(values, "1960-01-01", 1 if _SAS_SECONDS.fullmatch(style) else 86_400)
         return clock_times(values) if kind == "text" else values
+
+
+def _texts(meta: Any) -> list[str]:
+    coded = (text for table in meta.value_labels.values() for pair in table.items() for text in pair)
+    missing = (code for spans in meta.missing_ranges.values() for span in spans for code in span.values())
+    return [text for text in (*meta.column_names, *meta.column_labels, *coded, *missing) if isinstance(text, str)]

@@ -33,20 +33,14 @@ class SheetGrid:
     def __init__(self, file: DataFile, settings: Settings) -> None:
         self.notes: list[str] = []
         self.blank_lines: Sequence[int] = ()
-        _check_limits(file)
-        with file.open() as handle:
+        if _inspect(file):
+            self.notes.append("Cells that show a formula error such as #DIV/0! are read as missing.")
+        with file.open() as handle, file.blamed("its sheets"):
             try:
                 with calamine.CalamineWorkbook.from_filelike(handle) as book:
                     self._sheet, names = self._choose(file.name, book, settings.sheet)
             except calamine.PasswordError:
                 raise UserError(f"'{file.name}' has a password. Save a copy without one.") from None
-            except UserError:
-                raise
-            except BaseException as error:
-                # A damaged .xls file can make the library panic, which is no ordinary exception.
-                if isinstance(error, KeyboardInterrupt | SystemExit):
-                    raise
-                raise file.damaged(f"its sheets cannot be read ({error})") from None
         self.detected: dict[str, Any] = {"sheet": self._sheet.name, "sheets": names}
 
     def rows(self, columns: int = -1) -> Iterator[Row]:
@@ -128,12 +122,16 @@ def _cell(value: Any) -> Cell:
     return str(value)
 
 
-def _check_limits(file: DataFile) -> None:
-    """calamine allocates the whole rectangle around a sheet's cells, so its size is measured first."""
+def _inspect(file: DataFile) -> bool:
+    """Checks the limits, and tells whether any cell shows an error.
+
+    calamine allocates the whole rectangle around a sheet's cells, and hands over errors as empty cells.
+    """
     check_size(file.name, file.size, MAX_WORKBOOK_BYTES)
     with file.open() as handle:
         if handle.read(2) != b"PK":
-            return
+            return False
+    errors = False
     with open_zip(file) as archive:
         parts = archive.infolist()
         check_expansion(file.name, file.size, sum(part.file_size for part in parts), MAX_WORKBOOK_BYTES)
@@ -141,7 +139,8 @@ def _check_limits(file: DataFile) -> None:
             if part.filename == "content.xml":
                 _check_ods(file.name, _blocks(archive, part))
             elif part.filename.startswith("xl/worksheets/"):
-                _check_xlsx(file.name, _blocks(archive, part))
+                errors |= _check_xlsx(file.name, _blocks(archive, part))
+    return errors
 
 
 def _blocks(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[bytes]:
@@ -154,14 +153,16 @@ def _blocks(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[bytes]:
             yield whole + end
 
 
-def _check_xlsx(name: str, blocks: Iterator[bytes]) -> None:
-    rows = columns = 0
+def _check_xlsx(name: str, blocks: Iterator[bytes]) -> bool:
+    rows = columns = errors = 0
     for block in blocks:
+        errors += block.count(b' t="e"')
         if cells := _XLSX_CELL.findall(block):
             letters, numbers = map(set, zip(*cells, strict=True))
             rows = max(rows, *map(int, numbers))
             columns = max(columns, *(reduce(lambda total, c: 26 * total + c - 64, word, 0) for word in letters))
             check_sheet(name, rows, columns)
+    return errors > 0
 
 
 def _check_ods(name: str, blocks: Iterator[bytes]) -> None:
