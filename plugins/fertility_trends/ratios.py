@@ -10,7 +10,7 @@ from fertdesk.api import Result
 from fertdesk.stats.ages import AgeGroups
 from fertdesk.stats.exposure import births_in, person_years
 from fertdesk.stats.regression.glm import GlmFit, fit_glm
-from fertdesk.stats.regression.matrix import FitError, Predictor, complete_rows, model_matrix
+from fertdesk.stats.regression.matrix import FitError, Predictor, model_matrix
 from fertdesk.stats.regression.reading import chosen_predictors
 from fertdesk.stats.regression.report import attempt, coefficient_rows
 
@@ -30,7 +30,7 @@ def rate_ratios(survey: Survey, result: Result) -> list[dict[str, Any]]:
     factor = survey.factors.within if options["predictors"] == [by] else survey.factors.overall
     if factor is not None and factor is survey.factors.overall:
         result.warn("Rate ratios use the overall all-women factor, so they miss differences in age at marriage.")
-    complete = complete_rows(predictors, survey.data.n_rows)
+    complete = ~np.isnan([predictor.values for predictor in predictors]).any(axis=0)
     if lacking := int((survey.used & ~complete).sum()):
         result.warn(f"{lacking:,} women lack a predictor and are left out of the rate ratios.")
 
