@@ -1,0 +1,1 @@
+"""The probability and time of ruin of an insurer with log-normal claims."""
