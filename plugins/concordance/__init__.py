@@ -1,0 +1,1 @@
+"""Agreement between two measurements by the concordance correlation, with a Bayesian update."""
