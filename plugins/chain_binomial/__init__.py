@@ -1,0 +1,1 @@
+"""Chain-binomial models of infection within households."""
