@@ -1,0 +1,1 @@
+"""Ord's discrete analogue of the Pearson curves, fitted by moments."""
