@@ -1,0 +1,1 @@
+"""Two-occasion rotation sampling with non-response and auxiliary variables."""
