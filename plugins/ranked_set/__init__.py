@@ -1,0 +1,1 @@
+"""A proportion from a ranked set sample."""
