@@ -84,7 +84,7 @@ class Value:
 
     def truth(self) -> FloatArray:
         """1, 0 or NaN. Other numbers are refused: ``v025 = 1 or 2`` would otherwise be true for everyone."""
-        if self.kind != "number" or ((self.items != 0) & (self.items != 1) & ~self.missing).any():
+        if self.typed or self.kind != "number" or ((self.items != 0) & (self.items != 1) & ~self.missing).any():
             name = f"Column '{self.variable.name}'" if self.variable else "A part of the expression"
             raise UserError(
                 f"{name} is used as a condition but is not true or false. Write each comparison in full, "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from fertdesk.data.arrays import Array, IntArray
 from fertdesk.data.dataset import Dataset
 from fertdesk.data.expression_values import fold, labelled_codes, to_date, to_number
 from fertdesk.data.memory import MemorySource
-from fertdesk.data.presets import recognise
+from fertdesk.data.opening import open_text
 from fertdesk.data.steps.prepared import Change, Columns, Outcome, Step, new_name, with_variables
 from fertdesk.data.variables import Kind, Variable, plain
 from fertdesk.errors import UserError
@@ -43,33 +43,22 @@ def split_block(text: str) -> list[list[str]]:
         raise UserError("The pasted text is not a table. Copy the cells from a spreadsheet.") from None
 
 
-def kind_of(cells: Sequence[str]) -> Kind:
-    """The narrowest kind that holds every typed cell."""
-    given = [cell for cell in cells if fold(cell) not in _EMPTY]
-    if all((value := to_number(cell)) is not None and abs(value) < 2**53 for cell in given):
-        return "number"
-    return "date" if all(to_date(cell) is not None for cell in given) else "text"
-
-
-def typed_table(name: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> Dataset:
-    """A dataset from typed cells. Rows and unnamed columns that are wholly empty are passed over."""
-    rows = [row for row in rows if any(cell.strip() for cell in row)]
-    columns: dict[str, Array] = {}
-    for place in range(max(map(len, (header, *rows)))):
-        title = header[place].strip() if place < len(header) else ""
-        cells = [row[place] if place < len(row) else "" for row in rows]
-        if not title and any(cell.strip() for cell in cells):
-            raise UserError(f"Column {place + 1} has values but no name. Type its name in the top row.")
-        if fold(title) in map(fold, columns):
-            raise UserError(f"Two columns are named '{title}'. Rename one of them.")
-        if title:
-            variable = Variable(title, kind_of(cells))
-            columns[title] = np.array([_cell(variable, 0, cell) for cell in cells], _DTYPES[variable.kind])
-    if not columns or not rows:
-        raise UserError("Type the column names in the top row, and at least one row of values below them.")
+def typed_table(
+    name: str, header: Sequence[str], rows: Sequence[Sequence[str]], settings: Mapping[str, Any] | None = None
+) -> Dataset:
+    """A dataset from a grid of typed cells, read as a file would be: thousands marks, a Total row and all."""
     if not name.strip():
         raise UserError("The table needs a name.")
-    return recognise(Dataset(name.strip(), MemorySource(columns)))
+    used = [place for place, cells in enumerate(zip(header, *rows, strict=True)) if "".join(cells).strip()]
+    for place in used:
+        if not header[place].strip():
+            raise UserError(f"Column {place + 1} has values but no name. Type its name in the top row.")
+    text = io.StringIO(newline="")
+    csv.writer(text, delimiter="\t").writerows([cells[place] for place in used] for cells in (header, *rows))
+    data = open_text(name.strip(), text.getvalue(), {**(settings or {}), "separator": "tab", "header_row": 1})
+    source = data.source
+    columns = source.fetch([variable.name for variable in source.variables])
+    return replace(data, source=MemorySource(columns, source.variables, notes=source.notes))
 
 
 @dataclass(frozen=True)
