@@ -10,6 +10,7 @@ import os
 import threading
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
@@ -17,13 +18,13 @@ from tokenize import TokenError
 
 from fertdesk import __version__
 from fertdesk.data.source import Source
+from fertdesk.data.steps.prepared import counted
 from fertdesk.errors import UserError
 from fertdesk.project.analyses import analysis_record, read_analysis
 from fertdesk.project.archive import Archive, to_json, write_archive
 from fertdesk.project.datasets import Record, dataset_record, origin_saver, read_dataset, read_source, source_record
 from fertdesk.project.in_use import column_members, columns_to_keep
 from fertdesk.project.model import Project, Snapshot
-from fertdesk.project.stored import member_name
 
 ENDING = ".fertdesk"
 FORMAT = "fertdesk-project"
@@ -51,11 +52,13 @@ def save_project(project: Project | Snapshot, path: str | os.PathLike[str]) -> l
         raise UserError(f"Cannot save as '{path}': a project's name ends in {ENDING}.")
     file, wanted = Path(path).resolve(), columns_to_keep(snapshot)
     saved: set[str] = set()
+    lost: Counter[str] = Counter()
     previous = cache(lambda: Archive.load([file]))
 
-    def earlier(member: str) -> bytes | None:
+    def earlier(member: str, error: Exception) -> bytes | None:
         with contextlib.suppress(OSError, *DAMAGE):
             return previous().read(member)
+        lost[str(error)] += 1
         return None
 
     def members() -> Iterator[tuple[str, bytes]]:
@@ -72,12 +75,7 @@ def save_project(project: Project | Snapshot, path: str | os.PathLike[str]) -> l
             write_archive(file, members())
     except OSError as error:
         raise UserError(f"Cannot save '{path}': {cause(error)}. Any earlier save is unharmed.") from error
-    return [
-        f"File '{source.origin.path}' was changed or moved after it was opened, so {lost:,} of its columns could not "
-        "be saved. Put it back and save again."
-        for source, variables in wanted.items()
-        if source.origin and (lost := sum(member_name(source, variable) not in saved for variable in variables))
-    ]
+    return [f"{counted(count, 'column')} could not be saved. {reason}" for reason, count in lost.items()]
 
 
 def cause(error: OSError) -> str:

@@ -72,11 +72,11 @@ def _texts(value: Any) -> Iterator[str]:
 
 
 def column_members(
-    source: Source, variables: Sequence[Variable], earlier: Callable[[str], bytes | None] = lambda member: None
+    source: Source, variables: Sequence[Variable], rescue: Callable[[str, Exception], bytes | None] | None = None
 ) -> Iterator[tuple[str, bytes]]:
     """The encoded columns, read a few at a time to bound the memory used.
 
-    If the source file has gone, a column comes from the cache or from an ``earlier`` save, or is passed over.
+    A column that cannot be read, as when its file has gone, comes from ``rescue`` or is passed over.
     """
     size = max(1, _BATCH_CELLS // max(1, source.n_rows))
     for start in range(0, len(variables), size):
@@ -87,8 +87,8 @@ def column_members(
             member = member_name(source, variable)
             try:
                 values = columns[variable.name] if columns else source.fetch([variable.name])[variable.name]
-            except (UserError, OSError):
-                if content := earlier(member):
+            except (UserError, OSError) as error:
+                if rescue and (content := rescue(member, error)):
                     yield member, content
             else:
                 yield member, encode_column(variable, values)

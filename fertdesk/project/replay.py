@@ -13,6 +13,7 @@ from fertdesk.data.manager import DatasetManager
 from fertdesk.data.opening import open_dataset
 from fertdesk.data.source import Source
 from fertdesk.data.steps import describe_step
+from fertdesk.data.steps.append_columns import loose_name
 from fertdesk.data.steps.prepared import base_of, stages_of
 from fertdesk.data.steps.redo import redo, unprepared
 from fertdesk.engine.analysis import Analysis
@@ -122,7 +123,7 @@ def _series(chosen: Sequence[str], old: Dataset, new: Dataset) -> list[str]:
     """If the chosen columns were a whole numbered series, such as b3_01 to b3_12, that series in the new data."""
 
     def stem(name: str) -> str | None:
-        found = re.fullmatch(r"(.*\D)\d+", re.sub(r"[$.](?=\d+$)", "_", name.casefold()))
+        found = re.fullmatch(r"(.*\D)\d+", loose_name(name))
         return found[1] if found else None
 
     wanted = stem(chosen[0])
