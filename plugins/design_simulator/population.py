@@ -8,12 +8,29 @@ import numpy as np
 
 from fertdesk.api import Dataset, FloatArray, IntArray, Options, Result
 from fertdesk.stats.counts import Counts
+from fertdesk.stats.design import SurveyDesign
 from fertdesk.stats.domains import Domains
 from fertdesk.stats.fertility import FertilitySettings
 from fertdesk.stats.sampling.frame import everyone, read_clusters
 from fertdesk.stats.sampling.recent import read_recent_births
 from fertdesk.stats.sampling.sample import Sample
 from fertdesk.stats.sampling.synthetic import synthetic_population
+from fertdesk.stats.tally import GroupTotals, Sums, group_totals
+from fertdesk.stats.variance import Cells
+
+
+class Draws(Sample):
+    """Many samples as the domains of one. Their union means nothing, so the group "All" is left empty."""
+
+    def totals(self, design: SurveyDesign) -> GroupTotals:
+        sums = self.sums(design)
+        cells = sums.cells
+        nobody = Cells(1, cells.domain[:0], cells.cluster[:0], cells.values[:0], cells.copies[:0])
+        empty = Sums(nobody, *(0 * part[:1] for part in (sums.products, sums.unweighted, sums.women, sums.weight)))
+        return group_totals(sums, design, self.domains, overall=empty)
+
+    def group_cells(self, sums: Sums) -> Cells:
+        return replace(sums.cells, domain=sums.cells.domain + 1)
 
 
 @dataclass(frozen=True)
@@ -33,7 +50,7 @@ class Population:
     def size(self) -> int:
         return int(self.kinds.copies.sum())
 
-    def samples(self, drawn: IntArray) -> tuple[Sample, IntArray, IntArray]:
+    def samples(self, drawn: IntArray) -> tuple[Draws, IntArray, IntArray]:
         """Counts ``[draw, place, kind]`` as one sample whose domains are the draws, and each class's draw and place."""
         draw, place, kind = np.nonzero(drawn)
         counts = replace(
@@ -44,7 +61,7 @@ class Population:
             births=self.kinds.births[kind],
             girls=self.kinds.girls[kind],
         )
-        return Sample(counts, self.settings, Domains(draw, ("",) * len(drawn)), self.months), draw, place
+        return Draws(counts, self.settings, Domains(draw, ("",) * len(drawn)), self.months), draw, place
 
 
 def from_dataset(data: Dataset, options: Options, settings: FertilitySettings, result: Result) -> Population:
@@ -57,7 +74,7 @@ def from_dataset(data: Dataset, options: Options, settings: FertilitySettings, r
         )
     stratum = everyone(data).within(options["stratum"], "stratum").of_rows if options["stratum"] else None
     cluster = read_clusters(data, options)[0].of_rows if options["cluster"] else None
-    return _population(counts, stratum, cluster, settings, options["months"])
+    return _population(counts, stratum, cluster, settings, options)
 
 
 def synthetic(options: Options, settings: FertilitySettings, rng: np.random.Generator) -> Population:
@@ -67,14 +84,16 @@ def synthetic(options: Options, settings: FertilitySettings, rng: np.random.Gene
     age, births, girls = (women[name].to_numpy(float) for name in ("age", "births", "girls"))
     ages, rows = settings.ages, np.arange(len(age))
     counts = Counts(rows, np.ones(len(age)), ages.locate(age), births, girls, ages, True, False, {})
-    return _population(counts, women["stratum"].factorize()[0], women["cluster"].to_numpy(), settings, 12)
+    return _population(counts, women["stratum"].factorize()[0], women["cluster"].to_numpy(), settings, options)
 
 
 def _population(
-    counts: Counts, stratum: IntArray | None, cluster: IntArray | None, settings: FertilitySettings, months: int
+    counts: Counts, stratum: IntArray | None, cluster: IntArray | None, settings: FertilitySettings, options: Options
 ) -> Population:
     used = counts.segment >= 0
-    traits: FloatArray = np.column_stack([counts.segment, counts.births, counts.girls])[used]
+    # The TFR does not depend on the girls, and fewer kinds are quicker to draw.
+    daughters = counts.girls * (options["indicator"] != "TFR")
+    traits: FloatArray = np.column_stack([counts.segment, counts.births, daughters])[used]
     shape = traits.max(axis=0, initial=0).astype(np.intp) + 1
     keys, kind = np.unique(np.ravel_multi_index(tuple(traits.T.astype(np.intp)), shape), return_inverse=True)
     segment, births, girls = np.unravel_index(keys, shape)
@@ -89,4 +108,4 @@ def _population(
         counts, row=np.arange(len(keys)), copies=copies, segment=segment, births=1.0 * births, girls=1.0 * girls
     )
     by_stratum, by_cluster = (None if unit is None else table(unit) for unit in (stratum, cluster))
-    return Population(kinds, by_stratum, by_cluster, settings, months)
+    return Population(kinds, by_stratum, by_cluster, settings, options["months"] or 12)

@@ -24,7 +24,7 @@ INTERVALS = {
 
 
 def outcomes(fits: dict[str, Fit], key: int, level: float) -> Outcomes:
-    """One indicator's values in each draw. The first group pools the draws and is dropped."""
+    """One indicator's values in each draw. The first group, "All", is dropped."""
     found = {}
     for name, fit in fits.items():
         for part in ("estimate", "bias", "corrected", "variance", "mse"):

@@ -25,7 +25,7 @@ def sampling_charts(result: Result) -> list[Chart]:
         "Plain, corrected and design-ignoring estimates",
         unit,
         Axis("Estimate", categories=rows),
-        note=f"All women. Whiskers are {level:g}% intervals.",
+        note=f"For the whole sample. Whiskers are {level:g}% intervals.",
     )
     for column, label in _ESTIMATORS.items():
         side_by_side.points(
