@@ -122,7 +122,7 @@ def _report_components(agreement: Agreement, result: Result) -> None:
 
 
 def _report_differences(x: FloatArray, y: FloatArray, options: Options, result: Result) -> None:
-    """Limits of agreement and their intervals (Bland and Altman 1999, section 2.2)."""
+    """Limits of agreement and their intervals (Bland and Altman 1999)."""
     n, level, difference = len(x), options["level"], y - x
     spread, reach = difference.std(ddof=1), float(critical_value(level))
     sides = np.array([0, -reach, reach])

@@ -6,7 +6,12 @@ _SURPLUS = "Initial surplus (unit of the claims)"
 def view(result: Result) -> list[Chart]:
     curve, asked = result.tables["curve"], result.tables["ruin"]
     name = "No interest or tax"
-    ruin = Chart("Probability of ruin", _SURPLUS, Axis("Probability", minimum=0), note="The band shows the bounds.")
+    ruin = Chart(
+        "Probability of ruin",
+        _SURPLUS,
+        Axis("Probability", minimum=0),
+        note="The bounds form a band, usually too narrow to see.",
+    )
     ruin.line(curve["surplus"], curve["ruin"], name, lower=curve["lower"], upper=curve["upper"])
     ruin.points(asked["surplus"], asked["ruin"], name)
     if "taxed_ruin" in curve:

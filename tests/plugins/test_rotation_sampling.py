@@ -51,6 +51,15 @@ def test_the_printed_fraction_is_a_maximum_when_a2_is_positive():
     assert row["fresh_fraction"] == approx(0.05) and "largest MSE" in result.notes[0]
 
 
+def test_equation_twenty_one_agrees_as_printed():
+    a1, a2, f1, f2, f, mu = 0.85, -0.4, 0.9, 0.8, 0.1, 0.6
+    a3 = f1 * f2 * (a1 + a2) - f1 * a1 - f2 * a2
+    a4 = f1 * (1 - f) * a1**2 + (f1 - 1) * a1 * a2
+    a5 = f * f1 * (1 - f2) * a1**2 + (f * f2 * (1 - f1) + 1) * a1 * a2
+    printed = (a4 + mu * a5 - mu**2 * f * f2 * a1 * a2) / (mu**2 * f2 * a2 + mu * a3 + f1 * a1)
+    assert Plan(a1, a2, f1, f2, f).mse(mu) == approx(printed)
+
+
 @given(st.floats(0.05, 2), st.floats(-0.9, 0.99), st.floats(0.3, 1), st.floats(0.3, 1))
 def test_optimum_is_the_least_of_equation_twenty(a1, rho_yx, f1, f2):
     a2, f = 2 * (1 - rho_yx) - a1, 0.1
