@@ -160,6 +160,7 @@ def test_levels_differing_by_case_or_spaces_are_one():
     assert data.categories("age").labels == ("15-19", "20-24")
     assert len(data.categories("id").labels) == 4
     assert "one level in 'area', 'age'" in data.source.notes[0]
+    assert open_text("t", "area,n\nUrban,1\nUrban.,2\nＵｒｂａｎ,3\n").categories("area").labels == ("Urban",)
     assert len(open_text("t", text, {"text": "area"}).categories("area").labels) == 3
 
 

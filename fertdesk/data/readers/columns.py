@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -202,12 +203,12 @@ class RawColumn:
         merged = False
         for index in sorted(self.present, key=lambda index: -counts[index]):
             text = plain(numbers[index]) if index in numbers else self.texts[index]
-            # Spaces between digits are what tells one DHS case identifier from another.
-            key = text if text.replace(" ", "").isdecimal() else " ".join(text.casefold().split())
-            reading.values[index] = levels.setdefault(re.sub(r" ?([-–/]) ?", r"\1", key), text)
+            reading.values[index] = levels.setdefault(_level(text), text)
             merged |= reading.values[index] != text
         if merged:
-            reading.remarks.append("Spellings that differ only by spaces or letter case are one level in {columns}.")
+            reading.remarks.append(
+                "Spellings that differ only by spaces, letter case or a full stop are one level in {columns}."
+            )
         if any(map(_AGE_GROUP.fullmatch, levels)) and any(map(_EXCEL_AGE_GROUP.fullmatch, levels.values())):
             reading.remarks.append(
                 "A spreadsheet seems to have turned groups such as 10-14 into dates in {columns}. Retype them as text."
@@ -267,6 +268,15 @@ class RawColumn:
                 "as text. Open the original text file instead, or retype the column."
             )
             raise self._ask(next(iter(stored)), problem, "text", {})
+
+
+def _level(text: str) -> str:
+    """What is left of a label without its case, spare spaces and closing full stop."""
+    if text.replace(" ", "").isdecimal():
+        return text  # The spaces tell one DHS case identifier from another.
+    # Only the full-width letters: the whole compatibility form would make 10² equal 102.
+    text = re.sub("[！-～]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
+    return re.sub(r" ?([-–/]) ?", r"\1", " ".join(text.casefold().split())).removesuffix(".")
 
 
 def habits_of(columns: Sequence[RawColumn], comma_separated: bool) -> Habits:

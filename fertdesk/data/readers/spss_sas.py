@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import codecs
 import re
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -68,7 +67,7 @@ class ReadStatSource(StreamedSource):
         if self._kind == "spss":
             options["user_missing"] = True
         # Given a handle rather than a path, the library lets other threads run between blocks.
-        with self.file.open() as handle, warnings.catch_warnings(action="ignore"):
+        with self.file.open() as handle:
             try:
                 return _READERS[self._kind](handle, encoding=encoding, disable_datetime_conversion=True, **options)
             except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, OverflowError) as error:
