@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
 from fertdesk import __version__
-from fertdesk.api import Chart, Context, Dataset, Method, Result
+from fertdesk.api import Chart, Choice, Column, Context, Dataset, Method, Options, Result
 from fertdesk.data.manager import DatasetManager
 from fertdesk.data.source import Origin
+from fertdesk.data.steps.prepared import stages_of
 from fertdesk.engine.faults import explain
 from fertdesk.engine.forms import FilledForm, columns_in_use, datasets_in_use
 from fertdesk.engine.plugins import InstalledMethod
@@ -27,6 +28,13 @@ class DataUsed:
     origin: Origin | None
     steps: tuple[Mapping[str, Any], ...]
     columns: tuple[str, ...]
+    others: tuple[DataUsed, ...] = ()
+    """The datasets that its steps linked or appended."""
+
+    @classmethod
+    def of(cls, data: Dataset, columns: Sequence[str] = ()) -> DataUsed:
+        others = tuple(cls.of(other) for stage in stages_of(data.source) for other in stage.others)
+        return cls(data.name, data.fingerprint, data.source.origin, data.steps, tuple(columns), others)
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,8 @@ class Analysis:
     option_labels: Mapping[str, str]
     computed: str
     version: str
+    value_labels: Mapping[str, str] = field(default_factory=dict)
+    """How the form showed a choice or a labelled column."""
 
     def is_stale(self, datasets: DatasetManager) -> bool:
         """Whether any of its datasets has been changed or closed since."""
@@ -76,11 +86,25 @@ def analyse(
         method.summary,
         method.citation,
         data.name if data else None,
-        tuple(DataUsed(d.name, d.fingerprint, d.source.origin, d.steps, tuple(columns.get(d, ()))) for d in used),
+        tuple(DataUsed.of(d, columns.get(d, ())) for d in used),
         {item.key: item.label for item in method.fields},
         datetime.now().astimezone().isoformat(timespec="seconds"),
         __version__,
+        _value_labels(method, data, values),
     )
+
+
+def _value_labels(method: Method, data: Dataset | None, values: Options) -> dict[str, str]:
+    labels = {}
+    for item in method.fields:
+        value = values.get(item.key)
+        if isinstance(item, Choice) and value:
+            labels[item.key] = item.choices[value]
+        elif isinstance(item, Column) and isinstance(value, str):
+            holder = (values.get(item.of) if item.of else None) or data
+            if holder and (label := holder.variable(value).label):
+                labels[item.key] = f"{value} ({label})"
+    return labels
 
 
 def check_data(method: Method, data: Dataset | None) -> None:

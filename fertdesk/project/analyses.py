@@ -23,8 +23,13 @@ def analysis_record(analysis: Analysis, save_origin: SaveOrigin) -> Record:
     return vars(analysis) | {
         "result": result_record(analysis.result),
         "option_labels": dict(analysis.option_labels),
-        "data_used": [vars(used) | {"origin": save_origin(used.origin)} for used in analysis.data_used],
+        "data_used": [_used_record(used, save_origin) for used in analysis.data_used],
     }
+
+
+def _used_record(used: DataUsed, save_origin: SaveOrigin) -> Record:
+    others = [_used_record(other, save_origin) for other in used.others]
+    return vars(used) | {"origin": save_origin(used.origin), "others": others}
 
 
 def read_analysis(record: Record) -> Analysis:
@@ -33,8 +38,9 @@ def read_analysis(record: Record) -> Analysis:
     return Analysis(**record | parts)
 
 
-def _data_used(origin: Record | None, steps: Any, columns: Any, **rest: Any) -> DataUsed:
-    return DataUsed(origin=Origin(**origin) if origin else None, steps=tuple(steps), columns=tuple(columns), **rest)
+def _data_used(origin: Record | None, steps: Any, columns: Any, others: Any, **rest: Any) -> DataUsed:
+    parts: Record = {"steps": tuple(steps), "columns": tuple(columns), "others": tuple(_data_used(**o) for o in others)}
+    return DataUsed(origin=Origin(**origin) if origin else None, **parts, **rest)
 
 
 def result_record(result: Result) -> Record:

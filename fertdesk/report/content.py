@@ -101,7 +101,10 @@ def _section(analysis: Analysis, title: str, stale: bool) -> Section:
         ("Citation", analysis.citation),
         ("Computed", f"{analysis.computed[:16].replace('T', ' ')} with FertDesk {analysis.version}"),
     ]
-    options = [(analysis.option_labels.get(key, key), option_text(value)) for key, value in result.options.items()]
+    options = [
+        (analysis.option_labels.get(key, key), analysis.value_labels.get(key) or option_text(value))
+        for key, value in result.options.items()
+    ]
     sources = [row for data in analysis.data_used for row in _source(data)]
     for heading, rows in (("Method", method), ("Options", options), ("Data", sources)):
         if filled := [(printable(label), printable(text)) for label, text in rows if text]:
@@ -159,7 +162,7 @@ def _source(data: DataUsed) -> list[tuple[str, str]]:
             ("SHA-256", data.origin.checksum() or "unknown: the file was changed or moved after it was opened"),
             ("Read with", option_text(dict(data.origin.settings))),
         ]
-    return rows + _steps(data)
+    return rows + _steps(data) + [row for other in data.others for row in _source(other)]
 
 
 def _steps(data: DataUsed) -> list[tuple[str, str]]:

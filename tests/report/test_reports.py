@@ -13,13 +13,17 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from fertdesk.api import Result, UserError
+from fertdesk.data.opening import open_dataset
 from fertdesk.data.source import Origin
+from fertdesk.data.steps import apply_step
 from fertdesk.engine.analysis import DataUsed
+from fertdesk.engine.batch import run_batch
 from fertdesk.engine.worker import Worker
 from fertdesk.report import REPORT_FORMATS, write_chart, write_report
 from fertdesk.report.columns import TEXT_WIDTH, panels
 from fertdesk.report.tables import display_table
 from tests.report.samples import AWKWARD, INDIC, analysis_of, awkward_result, long_result
+from tests.surveys import WOMEN
 
 pytestmark = pytest.mark.usefixtures("qapp")
 DOCUMENTS = [".pdf", ".docx", ".xlsx", ".html", ".txt"]
@@ -183,3 +187,15 @@ def test_reports_are_written_in_the_worker(analysis, tmp_path):
     assert (tmp_path / "r.pdf").read_bytes().startswith(b"%PDF")
     assert (tmp_path / "r.png").read_bytes().startswith(b"\x89PNG")
     assert list(json.loads(text_of(tmp_path / "r.json"))["tables"]) == ["main", "feed"]
+
+
+def test_a_report_names_choices_in_words_and_the_checksum_of_a_linked_file(tmp_path):
+    roads = tmp_path / "roads.csv"
+    roads.write_text("v025,road\n1,paved\n2,earth\n", "utf-8")
+    step = {"kind": "link", "datasets": ["roads.csv"], "keys": ["v025"]}
+    data = apply_step(open_dataset(WOMEN), step, [open_dataset(roads)])
+    write_report([run_batch("fertility-rates", data, {"variance": "jackknife"})], tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert hashlib.sha256(roads.read_bytes()).hexdigest() in page
+    assert "Stratified jackknife" in page
+    assert "v022 (Stratum)" in page
