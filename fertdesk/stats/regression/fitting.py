@@ -123,7 +123,10 @@ def blank_lone_levels(
         one = np.full(size, -1)
         one[codes] = cluster
         elsewhere = np.bincount(codes, cluster != one[codes], size)
-        lone += [Term(predictor.name, predictor.levels[k]) for k in np.flatnonzero((one >= 0) & (elsewhere == 0))]
+        lone += [
+            Term(predictor.name, predictor.levels[k], label=predictor.label)
+            for k in np.flatnonzero((one >= 0) & (elsewhere == 0))
+        ]
     if not lone:
         return []
     blank = [Term(t.predictor, t.level) in lone or Term(t.predictor, t.reference) in lone for t in matrix.terms]

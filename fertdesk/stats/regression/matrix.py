@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -28,6 +28,11 @@ class Predictor:
     values: FloatArray
     levels: tuple[str, ...] = ()
     reference: int = 0
+    label: str = ""
+
+    @property
+    def title(self) -> str:
+        return self.label or self.name
 
     def take(self, rows: IntArray | BoolArray) -> Predictor:
         return replace(self, values=self.values[rows])
@@ -45,9 +50,11 @@ class Term:
     predictor: str
     level: str | None = None
     reference: str | None = None
+    label: str = field(default="", compare=False)
 
     def __str__(self) -> str:
-        return self.predictor if self.level is None else f"{self.predictor}: {self.level}"
+        title = self.label or self.predictor
+        return title if self.level is None else f"{title}: {self.level}"
 
 
 INTERCEPT = Term("(Intercept)")
@@ -114,13 +121,6 @@ class ModelMatrix:
         return basis, [caution] if inflated.any() else []
 
 
-def complete_rows(predictors: Sequence[Predictor], n_rows: int) -> BoolArray:
-    complete = np.ones(n_rows, bool)
-    for predictor in predictors:
-        complete &= ~np.isnan(predictor.values)
-    return complete
-
-
 def model_matrix(predictors: Sequence[Predictor], rows: BoolArray) -> ModelMatrix:
     """The matrix of some complete rows. Levels they lack get no column; if they lack the reference, the first
     level they have takes its place."""
@@ -136,13 +136,13 @@ def model_matrix(predictors: Sequence[Predictor], rows: BoolArray) -> ModelMatri
                 "predictors",
             )
         if not predictor.levels:
-            terms.append(Term(predictor.name))
+            terms.append(Term(predictor.name, label=predictor.label))
             sources.append((predictor, -1))
             continue
         present = np.flatnonzero(np.bincount(predictor.codes))
         reference = predictor.reference if predictor.reference in present else present[0]
         for level in present[present != reference]:
-            terms.append(Term(predictor.name, predictor.levels[level], predictor.levels[reference]))
+            terms.append(Term(predictor.name, predictor.levels[level], predictor.levels[reference], predictor.label))
             sources.append((predictor, level))
     if len(terms) > min(MOST_TERMS, MOST_CELLS / rows.sum()):
         widest = max(taken, key=lambda predictor: len(predictor.levels))

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fertdesk.api import Categories, Dataset, FloatArray, IntArray, Options, Result, UserError
+from fertdesk.api import BoolArray, Categories, Dataset, FloatArray, IntArray, Options, Result, UserError
 from fertdesk.data.categories import distinct_codes
 from fertdesk.data.variables import plain
 from fertdesk.stats.regression.matrix import Predictor
@@ -16,6 +17,7 @@ from fertdesk.stats.wording import listed
 
 _NUMBERED = re.compile(r"(.+)[_$. ](\d+)")
 _DHS_PER_BIRTH = re.compile(r"bord|bidx|(b|m|h|hw)\d+[a-z]?", re.IGNORECASE)
+_LONGEST_LABEL = 40
 _NUMERAL = re.compile(r"\s*[-+]?[\d.]+\s*")
 
 
@@ -92,10 +94,13 @@ def read_predictors(
     """One value a case. Text, labelled and 0/1 columns are categories, as is any with a reference level."""
     cases = cases or Cases(np.arange(data.n_rows))
     predictors: dict[str, Predictor] = {}
+    labels = []
     for name in names:
         title, family = _birth_family(data, name, names, cases)
         if title in predictors:
             continue
+        label = data.variable(name).label
+        labels.append(label[:1].upper() + label[1:] if len(label) <= _LONGEST_LABEL else "")
         if family:
             result.note(f"'{title}' is read for each birth from its own column ({listed(list(family.values()), 3)}).")
             data.load(family.values())
@@ -118,7 +123,11 @@ def read_predictors(
         _warn_of_codes(data, name, values, result)
         binary = np.isin(values[~np.isnan(values)], (0, 1)).all()
         predictors[title] = Predictor(title, values, ("0", "1") if binary else ())
-    return list(predictors.values())
+    uses = Counter(labels)
+    return [
+        replace(p, label=label if uses[label] == 1 else "")
+        for p, label in zip(predictors.values(), labels, strict=True)
+    ]
 
 
 def chosen_predictors(data: Dataset, options: Options, result: Result, cases: Cases | None = None) -> list[Predictor]:
@@ -127,6 +136,22 @@ def chosen_predictors(data: Dataset, options: Options, result: Result, cases: Ca
         if name not in (*options["predictors"], *options.get("community_predictors", ())):
             raise UserError(f"'{name}' is to be treated as categories but is not a predictor.", "categorical")
     return read_predictors(data, options["predictors"], options["categorical"], options["reference"], result, cases)
+
+
+def known_values(predictors: Sequence[Predictor]) -> dict[str, BoolArray]:
+    """The needs, for ``keep_rows``, of a model with these predictors."""
+    return {f"with no '{predictor.name}'": ~np.isnan(predictor.values) for predictor in predictors}
+
+
+def keep_rows(result: Result, needs: Mapping[str, BoolArray], unit: str = "rows") -> BoolArray:
+    """The rows that meet every need. The others are counted in a note, under the first reason that applies."""
+    used: BoolArray = np.ones(len(next(iter(needs.values()))), bool)
+    left_out = {}
+    for reason, met in needs.items():
+        left_out[reason] = int((used & ~met).sum())
+        used &= met
+    result.count_rows(int(used.sum()), left_out, unit)
+    return used
 
 
 def _birth_family(data: Dataset, name: str, chosen: Sequence[str], cases: Cases) -> tuple[str, dict[int, str]]:

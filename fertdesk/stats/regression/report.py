@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -60,6 +60,7 @@ def add_coefficients(result: Result, name: str, rows: Sequence[Row], title: str,
         return
     labels = {
         "model": "Model",
+        "order": "Birth order",
         "term": "Term",
         "reference": "Compared with",
         "estimate": "Coefficient",
@@ -107,19 +108,20 @@ def add_variances(result: Result, rows: Sequence[Row], title: str, level: float)
         "p_value": "p",
         "groups": "Groups",
         "points": "Points",
+        "gain_p_value": "p against the model before",
         **interval_labels(level),
     }
-    digits = dict.fromkeys(("variance", "se", "lower", "upper", "icc", "p_value"), 4)
+    digits = dict.fromkeys(("variance", "se", "lower", "upper", "icc", "p_value", "gain_p_value"), 4)
     digits |= dict.fromkeys(("median_odds_ratio", "loglik", "likelihood_ratio"), 2)
     note = "ICC = variance / (variance + π²/3). The likelihood ratio tests a variance of zero."
     result.add_table("variance", rows, title, labels=labels, digits=digits, note=note)
 
 
-def forest_plot(table: pd.DataFrame | None, title: str, level: float, names: Mapping[str, str]) -> Chart | None:
-    """The odds ratios of a table of coefficients, a series for each model in ``names``."""
+def forest_plot(table: pd.DataFrame | None, title: str, level: float) -> Chart | None:
+    """The odds ratios of a table of coefficients, with a series for each model."""
     if table is None:
         return None
-    rows = table[table["model"].isin(names) & np.isfinite(table["odds_ratio"]) & (table["odds_ratio"] > 0)]
+    rows = table[np.isfinite(table["odds_ratio"]) & (table["odds_ratio"] > 0)]
     if rows.empty:
         return None
     terms = list(dict.fromkeys(rows["term"]))
@@ -133,5 +135,5 @@ def forest_plot(table: pd.DataFrame | None, title: str, level: float, names: Map
             f"{term} vs {reference}" if isinstance(reference, str) else f"{term}, per unit"
             for term, reference in zip(part["term"], part["reference"], strict=True)
         ]
-        chart.points(part["odds_ratio"], labels, names[model], lower=part["lower"], upper=part["upper"])
+        chart.points(part["odds_ratio"], labels, str(model), lower=part["lower"], upper=part["upper"])
     return chart.rule(x=1)

@@ -62,8 +62,8 @@ def separation_caution(matrix: ModelMatrix, events: BoolArray, separated: BoolAr
         rows = np.bincount(predictor.codes)
         hits = np.bincount(predictor.codes, events)
         whole = (rows > 0) & (np.bincount(predictor.codes, separated) == rows)
-        without += [f"'{predictor.name}: {predictor.levels[k]}'" for k in np.flatnonzero(whole & (hits == 0))]
-        only += [f"'{predictor.name}: {predictor.levels[k]}'" for k in np.flatnonzero(whole & (hits == rows))]
+        without += [f"'{predictor.title}: {predictor.levels[k]}'" for k in np.flatnonzero(whole & (hits == 0))]
+        only += [f"'{predictor.title}: {predictor.levels[k]}'" for k in np.flatnonzero(whole & (hits == rows))]
     causes = [
         f"there are {what} in {listed(names)}"
         for what, names in (("no events", without), ("only events", only))

@@ -1,3 +1,5 @@
+"""Expected values come from tests/r/regression.R."""
+
 import numpy as np
 import pytest
 from pytest import approx

@@ -1,0 +1,1 @@
+"""Ordinary and two-level logistic regression, side by side."""
