@@ -1,0 +1,1 @@
+"""Neonatal mortality after short and long birth intervals."""
