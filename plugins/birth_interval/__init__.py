@@ -1,0 +1,1 @@
+"""The risk of conception from closed birth intervals."""
