@@ -1,0 +1,1 @@
+"""The duration of postpartum amenorrhea: descriptives, current status and three Bayesian models."""
