@@ -40,6 +40,8 @@ def month_codes(
             values[bad] = np.nan
 
     if month_column is None:
+        advice = "If it is a spreadsheet's day number or a date such as 20240131, write the column as dates."
+        reject(column, values > 9999, "{value} is too large for a century-month code", advice)
         reject(column, (values < 1) | (values > np.floor(values)), "{value} is not a century-month code")
         return values
     reject(column, _outside(values, 1000, 2999), "{value} is not a year of four digits")

@@ -280,6 +280,7 @@ def test_rows_left_out_are_counted():
         ("v011", 9998, "after her interview"),
         ("b3_01", 100, "before the mother's own"),
         ("b3_01", 1600, "after the interview"),
+        ("v008", 45123, "spreadsheet's day number"),
         ("b3_01", 1400.5, "not a century-month code"),
     ],
 )
