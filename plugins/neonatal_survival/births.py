@@ -7,13 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fertdesk.api import BoolArray, Dataset, FloatArray, IntArray, Options, Result, UserError
-from fertdesk.stats.birth_order import sort_siblings
 from fertdesk.stats.dates import month_codes
 from fertdesk.stats.design import SurveyDesign, open_design
 from fertdesk.stats.history import read_history
 from fertdesk.stats.regression.matrix import Predictor
 from fertdesk.stats.regression.reading import Cases, chosen_predictors, keep_rows
-from fertdesk.stats.siblings import read_whole_history
+from fertdesk.stats.siblings import read_siblings
 
 from .deaths import FollowUp, read_deaths
 
@@ -87,8 +86,9 @@ def read_births(data: Dataset, options: Options, result: Result) -> Births:
 
 def _spacing(data: Dataset, options: Options, result: Result) -> tuple[FloatArray, FloatArray, BoolArray]:
     """Each birth's order and preceding interval, which twins share, and whether it is one of several."""
-    history, row = read_whole_history(data, options)
-    siblings = sort_siblings(history, options)
+    history, siblings, sorted_row = read_siblings(data, options)
+    row = np.empty_like(sorted_row)
+    row[siblings.birth] = sorted_row
     birth, date = siblings.birth, history.date[siblings.birth]
     delivery = np.maximum.accumulate(np.where(siblings.with_previous, 0, np.arange(len(birth))))
     order, interval, multiple = np.empty(len(birth)), np.empty(len(birth)), np.empty(len(birth), bool)

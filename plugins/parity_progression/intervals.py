@@ -11,7 +11,7 @@ from fertdesk.api import BoolArray, Dataset, FloatArray, IntArray, Options, Resu
 from fertdesk.stats.birth_order import Siblings, sort_siblings
 from fertdesk.stats.dates import month_codes
 from fertdesk.stats.history import History, read_history
-from fertdesk.stats.siblings import read_whole_history
+from fertdesk.stats.siblings import read_siblings
 from fertdesk.stats.wording import listed
 
 _YOUNGEST_BRIDE, _YOUNGEST_MOTHER = 10 * 12, 13 * 12
@@ -98,7 +98,8 @@ def _rules(
         status = data.categories(options["marital_status"])
         unmarried = status.codes[row] != status.index(options["married_code"], "married_code")
     if options["unions"]:
-        remarried = data.numbers(options["unions"])[row] > 1
+        unions = data.numbers(options["unions"])[row]
+        remarried = (unions > 1) & (unions < 9)  # DHS codes an unknown number as 9.
     if options["marriage_date"]:
         married = month_codes(data, options["marriage_date"])[row]
         young_bride, premarital = married - born < _YOUNGEST_BRIDE, first_birth < married
@@ -131,7 +132,8 @@ def _lost_births(data: Dataset, history: History, options: Options) -> BoolArray
         sexed = sum((data.categories(name).codes >= 0).astype(int) for name in options["birth_sex"])
         lost[history.row] |= np.asarray(sexed)[history.row] > dated
     elif history.births_data.kept is not None:
-        whole, row = read_whole_history(data, options)
-        partly_hidden = np.bincount(whole.mother, row < 0)[whole.mother] > 0
+        whole, siblings, row = read_siblings(data, options)
+        mother = whole.mother[siblings.birth]
+        partly_hidden = np.bincount(mother, row < 0)[mother] > 0
         lost[row[partly_hidden & (row >= 0)]] = True
     return lost
