@@ -45,7 +45,7 @@ def _age_chart(result: Result) -> Chart:
     chart = Chart(
         "Age structure",
         "Age (years)",
-        Axis("Per cent of the population in each year of age", minimum=0),
+        Axis("Per cent at each year of age", minimum=0),
         note="The open age group is not drawn.",
     )
     for name, rows in table.groupby(np.array(_names(table)), sort=False):

@@ -82,10 +82,12 @@ def _chains(result: Result) -> list[Chart]:
     charts, densities = [], result.tables["densities"].groupby(["model", "parameter"])
     for (model, parameter), rows in result.tables["traces"].groupby(["model", "parameter"], sort=False):
         title, label = _caution(result, model) + rows["title"].iloc[0], rows["label"].iloc[0]
-        trace = Chart(f"{title}: trace of {label}", "Draw", label, note="Converged chains overlap and do not drift.")
+        trace = Chart(
+            f"{title}, trace: {label}", "Draw", "Value drawn", note="Converged chains overlap and do not drift."
+        )
         for chain, draws in rows.groupby("chain"):
             trace.line(draws["draw"], draws["value"], f"Chain {chain}")
         density = densities.get_group((model, parameter))
-        posterior = Chart(f"{title}: posterior of {label}", label, Axis("Density", minimum=0))
+        posterior = Chart(f"{title}, posterior: {label}", label, Axis("Density", minimum=0))
         charts += [posterior.bars(density["value"], density["density"]), trace]
     return charts
