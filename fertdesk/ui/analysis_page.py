@@ -30,6 +30,7 @@ class AnalysisPage(QSplitter):
         self._workspace = workspace
         self.sheet: Sheet | None = None
         self.form: Form | None = None
+        self._saved: QWidget | None = None
         self._entry: InstalledMethod | None = None
         self.title, self._summary = label(role="headline"), label(role="muted")
         self.data = Picker()
@@ -96,10 +97,10 @@ class AnalysisPage(QSplitter):
             self._build_form()
 
     def _build_form(self) -> None:
-        if self._body.count() > 4 and (item := self._body.takeAt(3)) and (old := item.widget()):
+        if old := self.form or self._saved:
             old.hide()
             old.deleteLater()
-        self.form, sheet = None, self.sheet
+        self.form, self._saved, sheet = None, None, self.sheet
         self.hint.hide()
         if sheet is None:
             return
@@ -108,7 +109,8 @@ class AnalysisPage(QSplitter):
         self._data_row.setVisible(entry is not None and entry.method.data != "none")
         self._foot.setVisible(entry is not None)
         if entry is None:
-            self._body.insertWidget(3, self._saved_options(sheet))
+            self._saved = self._saved_options(sheet)
+            self._body.insertWidget(3, self._saved)
         else:
             self._summary.setText(entry.method.summary)
             self.data.optional = entry.method.data == "optional"

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
 from fertdesk.data.dataset import Dataset
 from fertdesk.data.steps import apply_step
+from fertdesk.errors import UserError
 from fertdesk.ui.data_page import DataPage
 from fertdesk.ui.design_dialog import DesignDialog
-from fertdesk.ui.messages import ask
+from fertdesk.ui.messages import ask, show_error
+from fertdesk.ui.prepare import ACTIONS, PrepareDialog
 from fertdesk.ui.widgets import show_dialog
 from fertdesk.ui.workspace import Workspace
 
 
 class DataCommands(QObject):
+    added = Signal(object)
+
     def __init__(self, page: DataPage, workspace: Workspace) -> None:
         super().__init__(page)
         self._page, self._workspace = page, workspace
@@ -32,8 +35,22 @@ class DataCommands(QObject):
             dialog = DesignDialog(selected, self._page)
             show_dialog(dialog, lambda: declare(selected))
 
-    def new_table(self, then: Callable[[Dataset], object]) -> None:
-        pass
+    def prepare(self, kind: type[PrepareDialog]) -> None:
+        dialog = kind(self._workspace.data, self._workspace.datasets, self._page.window())
+
+        def commit() -> None:
+            try:
+                data = dialog.commit()
+            except UserError as error:
+                show_error(self, error)
+            else:
+                if not kind.needs_data:
+                    self.added.emit(data)
+
+        show_dialog(dialog, commit)
+
+    def new_table(self) -> None:
+        self.prepare(next(kind for _, kind in ACTIONS if not kind.needs_data))
 
     def undo(self) -> None:
         self._workspace.datasets.undo(self._workspace.dataset or "")

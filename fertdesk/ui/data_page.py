@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QFrame, QTabWidget
 from fertdesk.data.dataset import Dataset
 from fertdesk.ui.design_dialog import describe_design
 from fertdesk.ui.pickers import ColumnPicker
+from fertdesk.ui.prepare import StepsPanel
 from fertdesk.ui.rows_model import RowsModel
 from fertdesk.ui.tables import TableView
 from fertdesk.ui.variables_model import VariablesModel
@@ -42,6 +43,9 @@ class DataPage(QFrame):
             ("Variables", row(self.search, None), self.variables_view),
         ):
             self.tabs.addTab(panel(column(8, tools, view)), title)
+        self.steps = StepsPanel(workspace.datasets)
+        self._steps_of, self._steps_layout = workspace.datasets, column(8, self.steps)
+        self.tabs.addTab(panel(self._steps_layout), "Steps")
         for index, width in enumerate((130, 330, 70, 120)):
             self.variables_view.setColumnWidth(index, width)
         self.variables_view.horizontalHeader().setStretchLastSection(True)
@@ -70,15 +74,7 @@ class DataPage(QFrame):
             self.go_to.variables = data.variables if data else ()
             self._list_variables()
             self._describe()
-
-    def selected_column(self) -> str | None:
-        """The column under the cursor, in whichever view is showing."""
-        if self._data is None or self._data is not self._workspace.data or not self.isVisible():
-            return None
-        if self.variables_view.isVisible() and (row := self.variables_view.currentIndex().row()) >= 0:
-            return self._data.variables[self.variables.shown[row]].name
-        column = self.rows_view.currentIndex().column()
-        return self._data.variables[column].name if column >= 0 else None
+            self._show_steps()
 
     def _describe(self) -> None:
         data, kept = self._data, self.rows.kept
@@ -94,6 +90,14 @@ class DataPage(QFrame):
             " ".join(notes[:4]) + (f" ({len(notes) - 4} more notes in every result.)" if notes[4:] else "")
         )
         self.notes.setVisible(bool(notes))
+
+    def _show_steps(self) -> None:
+        if self._steps_of is not self._workspace.datasets:  # Another project was opened.
+            old, self._steps_of = self.steps, self._workspace.datasets
+            self.steps = StepsPanel(self._steps_of)
+            self._steps_layout.replaceWidget(old, self.steps)
+            old.deleteLater()
+        self.steps.show_dataset(self._workspace.dataset)
 
     def _list_variables(self) -> None:
         self.variables.show(self._data.variables if self._data else (), self.search.text())

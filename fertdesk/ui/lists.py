@@ -2,63 +2,88 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
-from PySide6.QtCore import QRect, QSize, Qt, Signal
+from PySide6.QtCore import QAbstractListModel, QRect, QSize, Qt, Signal
 from PySide6.QtGui import QFont, QKeyEvent, QMouseEvent, QPainter
-from PySide6.QtWidgets import QApplication, QListWidget, QListWidgetItem, QStyle, QStyledItemDelegate
+from PySide6.QtWidgets import QApplication, QListView, QStyle, QStyledItemDelegate
 
 from fertdesk.report.tables import printable
+from fertdesk.ui.tables import DISPLAY, TOOLTIP
 from fertdesk.ui.widgets import tooltip
 
-DETAIL = Qt.ItemDataRole.UserRole
+
+class Entry(NamedTuple):
+    """An entry without a value is a heading."""
+
+    text: str
+    value: Any = None
+    detail: str = ""
+    tip: str = ""
 
 
-class MenuList(QListWidget):
+class _Entries(QAbstractListModel):
+    entries: tuple[Entry, ...] = ()
+
+    def rowCount(self, parent: Any = None) -> int:
+        return len(self.entries)
+
+    def data(self, index: Any, role: int = DISPLAY) -> Any:
+        entry = self.entries[index.row()]
+        if role == TOOLTIP and entry.value is not None:
+            return tooltip(f"{entry.text}\n{entry.tip or entry.detail}".strip())
+        return f"{entry.text} {entry.detail}".strip() if role == DISPLAY else None
+
+    def flags(self, index: Any) -> Qt.ItemFlag:
+        heading = index.isValid() and self.entries[index.row()].value is None
+        return Qt.ItemFlag.NoItemFlags if heading else super().flags(index)
+
+
+class MenuList(QListView):
     chosen = Signal(object)
     removal_asked = Signal(object)
 
     def __init__(self, name: str) -> None:
         super().__init__()
-        self.values: list[Any] = []
-        """What each row stands for; None for a heading."""
-        self._doubled = False
+        self._model, self._doubled = _Entries(self), False
+        self.setModel(self._model)
         self.setProperty("role", "menu")
         self.setAccessibleName(name)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
-        self.setItemDelegate(_Entry(self))
-        self.itemClicked.connect(lambda item: self._send(self.chosen, self.row(item)))
+        self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
+        self.setItemDelegate(_Painter(self))
+        self.clicked.connect(lambda index: self._send(self.chosen, index.row()))
 
-    def clear(self) -> None:
-        self.values = []
-        super().clear()
+    @property
+    def entries(self) -> tuple[Entry, ...]:
+        return self._model.entries
 
-    def add(self, text: str, value: Any, *, detail: str = "", tip: str = "") -> QListWidgetItem:
-        self.values.append(value)
-        item = QListWidgetItem(printable(text), self)
-        item.setData(DETAIL, printable(detail))
-        item.setToolTip(tooltip(f"{text}\n{tip}".strip()))
-        return item
-
-    def add_heading(self, text: str) -> None:
-        item = self.add(text, None)
-        item.setFlags(Qt.ItemFlag.NoItemFlags)
-        item.setToolTip("")
+    def show_entries(self, entries: Iterable[Entry]) -> None:
+        """If only their wording has changed, the user keeps their place."""
+        entries = tuple(entries)
+        if [entry.value for entry in entries] == [entry.value for entry in self.entries]:
+            self._model.entries = entries
+            self.viewport().update()
+        else:
+            self._model.beginResetModel()
+            self._model.entries = entries
+            self._model.endResetModel()
 
     def select(self, value: Any) -> None:
-        self.setCurrentRow(self.values.index(value) if value is not None and value in self.values else -1)
+        rows = (row for row, entry in enumerate(self.entries) if value is not None and entry.value == value)
+        self.setCurrentIndex(self._model.index(next(rows, -1)))
 
     def fit(self, most: int) -> None:
         """Be as tall as the first ``most`` rows."""
-        self.setFixedHeight(sum(self.sizeHintForRow(row) for row in range(min(most, self.count()))) + 2)
-        self.setVisible(self.count() > 0)
+        self.setFixedHeight(sum(map(self.sizeHintForRow, range(min(most, len(self.entries))))) + 2)
+        self.setVisible(bool(self.entries))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):
-            self._send(self.chosen, self.currentRow())
+            self._send(self.chosen, self.currentIndex().row())
         elif event.key() == Qt.Key.Key_Delete:
-            self._send(self.removal_asked, self.currentRow())
+            self._send(self.removal_asked, self.currentIndex().row())
         else:
             super().keyPressEvent(event)
 
@@ -75,11 +100,11 @@ class MenuList(QListWidget):
         self._doubled = True
 
     def _send(self, signal: Any, row: int) -> None:
-        if row >= 0 and self.values[row] is not None:
-            signal.emit(self.values[row])
+        if row >= 0 and self.entries[row].value is not None:
+            signal.emit(self.entries[row].value)
 
 
-class _Entry(QStyledItemDelegate):
+class _Painter(QStyledItemDelegate):
     """A line of text, with its detail in grey under it."""
 
     def __init__(self, view: MenuList) -> None:
@@ -87,23 +112,25 @@ class _Entry(QStyledItemDelegate):
         self._view = view
 
     def sizeHint(self, option: Any, index: Any) -> QSize:
-        gap = 6 if self._view.values[index.row()] is None and index.row() else 0
-        return QSize(10, option.fontMetrics.height() * (2 if index.data(DETAIL) else 1) + 6 + gap)
+        entry = self._view.entries[index.row()]
+        gap = 6 if entry.value is None and index.row() else 0
+        return QSize(10, option.fontMetrics.height() * (2 if entry.detail else 1) + 6 + gap)
 
     def paint(self, painter: QPainter, option: Any, index: Any) -> None:
-        view, heading = self._view, self._view.values[index.row()] is None
+        view, entry = self._view, self._view.entries[index.row()]
+        heading = entry.value is None
         if not heading:
             view.style().drawPrimitive(QStyle.PrimitiveElement.PE_PanelItemViewItem, option, painter, view)
         font, palette, height = QFont(view.font()), QApplication.palette(), option.fontMetrics.height()
         font.setWeight(QFont.Weight.DemiBold if heading else QFont.Weight.Normal)
-        lines = [(index.data(), palette.link() if heading else palette.text())]
-        lines += [(detail, palette.placeholderText())] if (detail := index.data(DETAIL)) else []
+        lines = [(entry.text, palette.link() if heading else palette.text())]
+        lines += [(entry.detail, palette.placeholderText())] if entry.detail else []
         box = option.rect.adjusted(1 if heading else 8, 0, -4, 0)
         painter.save()
         painter.setFont(font)
         for number, (text, brush) in enumerate(lines):
             top = box.bottom() - 2 - height * (len(lines) - number)
             painter.setPen(brush.color())
-            text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, box.width())
+            text = painter.fontMetrics().elidedText(printable(text), Qt.TextElideMode.ElideRight, box.width())
             painter.drawText(QRect(box.left(), top, box.width(), height), Qt.TextFlag.TextSingleLine, text)
         painter.restore()

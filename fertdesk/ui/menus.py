@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox
 from fertdesk import __version__
 from fertdesk.ui.guide import QUESTION
 from fertdesk.ui.messages import tell
+from fertdesk.ui.prepare import ACTIONS
 from fertdesk.ui.theme import THEMES
 from fertdesk.ui.widgets import caption
 
@@ -88,13 +89,20 @@ class Menus(QObject):
 
         add("&Undo", commands.undo, "Ctrl+Z", lambda: workspace.datasets.can_undo(workspace.dataset or ""))
         add(
-            "&Redo", commands.redo, "Ctrl+Y; Ctrl+Shift+Z", lambda: workspace.datasets.can_redo(workspace.dataset or "")
+            "Red&o", commands.redo, "Ctrl+Y; Ctrl+Shift+Z", lambda: workspace.datasets.can_redo(workspace.dataset or "")
         )
         self.data.addSeparator()
         add("Survey &design…", commands.declare_design, "Ctrl+D", has_data)
+        for text, kind in ACTIONS:
+            add(text, partial(commands.prepare, kind), "", has_data if kind.needs_data else None)
         self.data.addSeparator()
-        add("&Type a new table…", lambda: commands.new_table(window.show_data), "Ctrl+T")
-        add("&Close dataset", lambda: commands.close(workspace.dataset), "", has_data)
+        add(
+            "Re-&import with other settings…",
+            window.opener.reimport,
+            "",
+            lambda: workspace.data and workspace.data.source.origin,
+        )
+        add("Clo&se dataset", lambda: commands.close(workspace.dataset), "", has_data)
 
     def _analysis(self) -> None:
         window, workspace, add = self._window, self._workspace, partial(self.add, self.analysis)

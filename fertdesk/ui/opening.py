@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +13,19 @@ from PySide6.QtWidgets import QWidget
 
 from fertdesk.api import Dataset, Example, OtherData
 from fertdesk.api.fields import as_list
-from fertdesk.data.opening import open_dataset
-from fertdesk.data.readers import ENDINGS
+from fertdesk.data.opening import companion_file, open_dataset
+from fertdesk.data.readers import ENDINGS, Question, needs_preview
+from fertdesk.data.steps.prepared import base_of, stages_of
+from fertdesk.data.steps.redo import redo
+from fertdesk.data.survey import Design
 from fertdesk.engine.batch import example_inputs
 from fertdesk.engine.plugins import InstalledMethod
+from fertdesk.errors import UserError
 from fertdesk.ui.file_dialogs import choose_to_open
+from fertdesk.ui.import_dialog import ImportDialog
 from fertdesk.ui.messages import show_error
 from fertdesk.ui.tasks import in_background
+from fertdesk.ui.widgets import show_dialog
 from fertdesk.ui.workspace import Workspace
 
 
@@ -34,13 +42,32 @@ class Opener(QObject):
         choose_to_open(self._window, "Open data", [f"Data files ({patterns})"], lambda path: self.open(path, then))
 
     def open(self, path: Path, then: Callable[[Dataset], object]) -> None:
-        def opened(data: Dataset) -> None:
+        """Open a file, by way of the import preview if there is anything to check or to ask."""
+
+        def opened(data: Dataset | None) -> None:
             self.said.emit("")
+            if data is None:
+                self._preview(path, {}, lambda settings: open_dataset(path, settings), opened)
+                return
             self.file_opened.emit(path)
             then(self._workspace.datasets.add(data))
+            in_background(self, lambda: companion_file(data), self._open_companion, lambda _: None)
 
         self.said.emit(f"Opening {path.name}…")
-        in_background(self, lambda: open_dataset(path), opened, self._failed)
+        in_background(self, lambda: _open_unless_in_doubt(path), opened, self._failed)
+
+    def reimport(self) -> None:
+        """Read the selected dataset's file again with other settings, and repeat its steps. This can be undone."""
+        old = self._workspace.data
+        if old is None or old.source.origin is None:
+            return
+        path = Path(old.source.origin.path)
+
+        def reread(data: Dataset) -> None:
+            self.said.emit("")
+            self._workspace.change_data(old.name, lambda _: data)
+
+        self._preview(path, old.source.origin.settings, partial(_read_again, old, path), reread)
 
     def choose_for(self, item: OtherData | None) -> None:
         """Open a file as an analysis's data, or as the value of one of its fields."""
@@ -77,8 +104,36 @@ class Opener(QObject):
         self.said.emit("Opening the example…")
         in_background(self, lambda: {path: open_dataset(path) for path in paths}, opened, self._failed)
 
+    def _preview(
+        self,
+        path: Path,
+        settings: Mapping[str, Any],
+        read: Callable[[Mapping[str, Any]], Dataset],
+        then: Callable[[Dataset], object],
+    ) -> None:
+        def accepted() -> None:
+            chosen = dict(dialog.settings)
+            self.said.emit(f"Opening {path.name}…")
+            in_background(self, lambda: read(chosen), then, self._failed)
+
+        dialog = ImportDialog(path, self._window)
+        if settings:
+            dialog._change(settings, edited=False)
+        show_dialog(dialog, accepted)
+
+    def _open_companion(self, path: Path | None) -> None:
+        """A women's file is of little use without the birth history beside it."""
+
+        def opened(data: Dataset) -> None:
+            self.said.emit(
+                f"Also opened '{self._share(data)}', the birth history. Choose it as the second file in a form."
+            )
+
+        if path:
+            in_background(self, lambda: open_dataset(path), opened, self._failed)
+
     def _share(self, data: Dataset) -> str:
-        """Examples on one file share one dataset, as long as the user has not changed it."""
+        """A file opened twice by FertDesk itself is one dataset, as long as the user has not changed it."""
         datasets = self._workspace.datasets
         state = data.source.origin, data.design, data.layout, data.steps
         same = (d for d in datasets if (d.source.origin, d.design, d.layout, d.steps) == state)
@@ -87,3 +142,22 @@ class Opener(QObject):
     def _failed(self, error: Exception) -> None:
         self.said.emit("")
         show_error(self, error)
+
+
+def _open_unless_in_doubt(path: Path) -> Dataset | None:
+    try:
+        return None if needs_preview(path) else open_dataset(path)
+    except Question:
+        return None
+
+
+def _read_again(old: Dataset, path: Path, settings: Mapping[str, Any]) -> Dataset:
+    fresh = replace(open_dataset(path, settings), name=old.name)
+    if fresh.source.n_rows != base_of(old.source).n_rows and any(step["kind"] == "edit" for step in old.steps):
+        raise UserError(
+            f"Read this way '{old.name}' has other rows, so its cell edits would not fit. Remove them first."
+        )
+    if not old.steps and old.design == Design():
+        return fresh
+    calendar = (fresh if "calendar" in settings else old).layout.calendar
+    return redo(fresh, stages_of(old.source), replace(old, layout=replace(old.layout, calendar=calendar)))

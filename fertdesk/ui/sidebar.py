@@ -7,7 +7,7 @@ from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QFrame, QMenu
 
 from fertdesk.ui.guide import QUESTION
-from fertdesk.ui.lists import MenuList
+from fertdesk.ui.lists import Entry, MenuList
 from fertdesk.ui.messages import tell
 from fertdesk.ui.sheet import Sheet, State
 from fertdesk.ui.widgets import button, column, label, matches, panel, row, search_box
@@ -60,52 +60,42 @@ class Sidebar(QFrame):
             relist()
 
     def _list_datasets(self) -> None:
-        self.datasets.clear()
-        for data in self._workspace.datasets:
-            self.datasets.add(data.name, data.name, tip=data.source.origin.path if data.source.origin else "")
+        origins = {data.name: data.source.origin for data in self._workspace.datasets}
+        self.datasets.show_entries(Entry(name, name, tip=file.path if file else "") for name, file in origins.items())
         self.datasets.fit(3)
         self.datasets.select(self._workspace.dataset)
-        self._no_data.setVisible(not self.datasets.count())
+        self._no_data.setVisible(not origins)
 
     def _list_analyses(self) -> None:
-        place = self.analyses.verticalScrollBar().value()
-        self.analyses.clear()
-        for number, sheet in enumerate(self._workspace.sheets, 1):
-            detail = _describe(sheet)
-            self.analyses.add(f"{number}. {sheet.title}", sheet, detail=detail, tip=detail)
-        self.analyses.fit(4)
-        self.analyses.doItemsLayout()
-        self.analyses.verticalScrollBar().setValue(place)
+        sheets = enumerate(self._workspace.sheets, 1)
+        self.analyses.show_entries(Entry(f"{number}. {s.title}", s, _describe(s)) for number, s in sheets)
+        self.analyses.fit(3)
         self.analyses.select(self._workspace.sheet)
         self._analyses_heading.setVisible(bool(self._workspace.sheets))
 
     def _list_methods(self) -> None:
-        self.methods.clear()
-        registry, query = self._workspace.registry, self.search.text()
-        for topic, entries in self._workspace.by_topic().items():
+        listed: list[Entry] = []
+        for topic, installed in self._workspace.by_topic().items():
             found = [
-                m
-                for m in (entry.method for entry in entries)
-                if matches(query, " ".join((m.id, m.title, m.summary, topic, *m.keywords)))
+                Entry(m.title, m.id, tip=m.summary)
+                for m in (entry.method for entry in installed)
+                if matches(self.search.text(), " ".join((m.id, m.title, m.summary, topic, *m.keywords)))
             ]
-            if found:
-                self.methods.add_heading(topic.value)
-            for method in found:
-                self.methods.add(method.title, method.id, tip=method.summary)
-        self._no_match.setVisible(not self.methods.count())
-        count = len(registry.problems)
+            listed += [Entry(topic.value), *found] if found else []
+        self.methods.show_entries(listed)
+        self._no_match.setVisible(not listed)
+        count = len(self._workspace.registry.problems)
         self.problems.setText(f"{count} plugin{'s' * (count > 1)} could not be loaded…")
         self.problems.setVisible(count > 0)
 
     def _first_method(self, choose: bool = False) -> None:
         """The first match, or rather the first whose title matches."""
-        rows = [row for row, value in enumerate(self.methods.values) if value]
-        titled = [row for row in rows if matches(self.search.text(), self.methods.item(row).text())]
-        if rows:
+        found = [entry for entry in self.methods.entries if entry.value]
+        if best := min(found, key=lambda entry: not matches(self.search.text(), entry.text), default=None):
             self.methods.setFocus()
-            self.methods.setCurrentRow((titled or rows)[0])
+            self.methods.select(best.value)
             if choose:
-                self.methods.chosen.emit(self.methods.values[self.methods.currentRow()])
+                self.methods.chosen.emit(best.value)
 
     def _show_problems(self) -> None:
         problems = self._workspace.registry.problems
@@ -124,7 +114,7 @@ def _describe(sheet: Sheet) -> str:
 def _removable(entries: MenuList, text: str) -> None:
     def offer(point: QPoint) -> None:
         if (row := entries.indexAt(point).row()) >= 0:
-            value, menu = entries.values[row], QMenu(entries)
+            value, menu = entries.entries[row].value, QMenu(entries)
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             menu.addAction(text, lambda: entries.removal_asked.emit(value))
             menu.popup(entries.viewport().mapToGlobal(point))

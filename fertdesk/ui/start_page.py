@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame
 
 from fertdesk.ui.guide import QUESTION
-from fertdesk.ui.lists import MenuList
+from fertdesk.ui.lists import Entry, MenuList
 from fertdesk.ui.widgets import button, column, label, panel, row
 from fertdesk.ui.workspace import Workspace
 
@@ -50,19 +50,17 @@ class StartPage(QFrame):
         self._list_examples()
 
     def show_recent(self, paths: list[Path]) -> None:
-        self.recent.clear()
-        for path in paths:
-            self.recent.add(path.name, path, detail=str(path.parent), tip=str(path))
+        self.recent.show_entries(Entry(path.name, path, str(path.parent)) for path in paths)
         self._no_recent.setVisible(not paths)
         self.recent.setFocusPolicy(Qt.FocusPolicy.StrongFocus if paths else Qt.FocusPolicy.NoFocus)
 
     def _list_examples(self) -> None:
-        self.examples.clear()
-        for topic, entries in self._workspace.by_topic().items():
-            if any(entry.method.examples for entry in entries):
-                self.examples.add_heading(topic.value)
-            for entry in entries:
-                for example in entry.method.examples:
-                    self.examples.add(
-                        example.title, (entry, example), detail=entry.method.title, tip=entry.method.summary
-                    )
+        listed: list[Entry] = []
+        for topic, installed in self._workspace.by_topic().items():
+            examples = [
+                Entry(example.title, (entry, example), entry.method.title, entry.method.summary)
+                for entry in installed
+                for example in entry.method.examples
+            ]
+            listed += [Entry(topic.value), *examples] if examples else []
+        self.examples.show_entries(listed)

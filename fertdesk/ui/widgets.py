@@ -128,20 +128,14 @@ def clear(layout: QLayout) -> None:
 
 
 def tab_stops(holder: QWidget) -> list[QWidget]:
-    """The widgets within ``holder`` that Tab visits, in the order of its layouts."""
-    if holder.focusPolicy() & Qt.FocusPolicy.TabFocus and not holder.focusProxy():
-        return [holder]
-
-    def visit(layout: QLayout | None) -> None:
-        for item in filter(None, map(layout.itemAt, range(layout.count())) if layout else ()):
-            if (widget := item.widget()) is not None:
-                found.extend(tab_stops(widget))
-            else:
-                visit(item.layout())
-
-    found: list[QWidget] = []
-    visit(holder.layout())
-    return found
+    """The widgets within ``holder`` that Tab visits, in the order they were added."""
+    return [
+        widget
+        for widget in holder.findChildren(QWidget)
+        if widget.focusPolicy() & Qt.FocusPolicy.TabFocus
+        and not widget.focusProxy()
+        and widget.window() is holder.window()
+    ]
 
 
 def chain_focus(widgets: Iterable[QWidget]) -> None:

@@ -151,13 +151,15 @@ class MainWindow(QMainWindow):
             (start.open_data, self.choose_data),
             (sidebar.open_data, self.choose_data),
             (start.open_project, self.saver.choose),
-            (start.new_table, lambda: self.data_commands.new_table(self.show_data)),
+            (start.new_table, self.data_commands.new_table),
             (start.guide, self.show_guide),
             (sidebar.guide, self.show_guide),
             (self.data_page.design, self.data_commands.declare_design),
             (analysis.results.export, self.exporter.export_current),
         ):
             control.clicked.connect(lambda _, action=action: action())
+        self.data_commands.added.connect(self.show_data)
+        self.data_page.prepare.setMenu(self.menus.data)
         start.file_asked.connect(self.open_recent)
         start.example_asked.connect(self.opener.open_example)
         analysis.example_asked.connect(self.opener.open_example)
