@@ -6,7 +6,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from fertdesk.engine.faults import explain
-from fertdesk.engine.plugins import InstalledMethod, Plugin, find_plugins, load_methods
+from fertdesk.engine.plugins import (
+    InstalledMethod,
+    Plugin,
+    all_plugins,
+    disabled_keys,
+    enabled,
+    entry_point_plugins,
+    find_plugins,
+    load_methods,
+)
 from fertdesk.engine.worker import Worker
 from fertdesk.errors import PluginError, UserError, did_you_mean
 
@@ -65,7 +74,7 @@ class Registry:
             if holder is not entry:
                 message = (
                     f"Plugin '{entry.plugin.name}' offers method '{entry.method.id}', but plugin "
-                    f"'{holder.plugin.name}' already has that id. Remove one, or give the method another id."
+                    f"'{holder.plugin.name}' already has that id. Disable one, or give the method another id."
                 )
                 self.problems.append(Problem(entry.plugin, message))
 
@@ -76,6 +85,14 @@ def discover() -> Registry:
 
 def find_method(method_id: str) -> InstalledMethod:
     """One method, loading only its own plugin where that is built in and named after it."""
-    plugins = find_plugins()
-    registry = Registry(plugin for plugin in plugins if plugin.built_in and plugin.name == method_id)
-    return (registry if method_id in registry else Registry(plugins))[method_id]
+    registry = Registry(enabled([p for p in entry_point_plugins() if p.built_in and p.name == method_id]))
+    try:
+        return (registry if method_id in registry else discover())[method_id]
+    except UserError as error:
+        disabled = disabled_keys()
+        names = list(dict.fromkeys(plugin.name for plugin in all_plugins() if plugin.key in disabled))
+        if method_id in names:
+            message = f"Plugin '{method_id}' is disabled. 'fertdesk plugin enable {method_id}' brings it back."
+        else:
+            message = f"{error} It may be in a disabled plugin: {', '.join(names)}." if names else str(error)
+        raise UserError(message) from None
