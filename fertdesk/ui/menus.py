@@ -125,6 +125,8 @@ class Menus(QObject):
         add("Re&set form", window.analysis_page.reset_form, "", editable)
         add("&Duplicate", workspace.duplicate_sheet, "", editable)
         add("Re&move", lambda: window.remove_sheet(workspace.sheet), "", lambda: workspace.sheet)
+        self.analysis.addSeparator()
+        add("&Plugins…", self._manage_plugins)
 
     def _view(self) -> None:
         window, pages = self._window, self._window.pages
@@ -146,6 +148,13 @@ class Menus(QObject):
     def _find_method(self) -> None:
         self._window.sidebar.search.setFocus()
         self._window.sidebar.search.selectAll()
+
+    def _manage_plugins(self) -> None:
+        from fertdesk.ui.plugin_manager import PluginManager  # Kept out of the window's start-up.
+
+        dialog = PluginManager(self._window, self._window.reload_plugins)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
 
     def _refresh(self) -> None:
         for action, usable in self._conditions:
