@@ -62,6 +62,7 @@ class PluginManager(QDialog):
         self.table = QTreeWidget()
         self.table.setRootIsDecorated(False)
         self.table.setAllColumnsShowFocus(True)
+        self.table.setStyleSheet("QTreeView::item { padding: 2px 14px 2px 2px; }")
         self.table.setAccessibleName("Plugins")
         self.table.setHeaderLabels(["Plugin", "State", "Kind", "Methods"])
         self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
