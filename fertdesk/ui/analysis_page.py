@@ -10,12 +10,23 @@ from PySide6.QtWidgets import QApplication, QMenu, QSplitter, QTabWidget, QWidge
 from fertdesk.api.fields import is_empty
 from fertdesk.engine.plugins import InstalledMethod
 from fertdesk.report.content import option_text
-from fertdesk.ui.form import Form, field_label
+from fertdesk.ui.form import Form
 from fertdesk.ui.help_view import HelpView
 from fertdesk.ui.pickers import Option, Picker
 from fertdesk.ui.results import Results
 from fertdesk.ui.sheet import Sheet, State
-from fertdesk.ui.widgets import button, caption, chain_focus, column, label, panel, row, scrolling, tab_stops
+from fertdesk.ui.widgets import (
+    button,
+    caption,
+    chain_focus,
+    column,
+    field_label,
+    label,
+    panel,
+    row,
+    scrolling,
+    tab_stops,
+)
 from fertdesk.ui.workspace import Workspace
 
 
@@ -31,6 +42,7 @@ class AnalysisPage(QSplitter):
         self.sheet: Sheet | None = None
         self.form: Form | None = None
         self._saved: QWidget | None = None
+        self._ordered: list[QWidget] = []
         self._entry: InstalledMethod | None = None
         self.title, self._summary = label(role="headline"), label(role="muted")
         self.data = Picker()
@@ -40,8 +52,7 @@ class AnalysisPage(QSplitter):
         opener = button("Open…", lambda: self.open_asked.emit(None), "link")
         self._data_row = panel(row(field_label("Data"), self.data, opener))
         self._body = column(self.title, self._summary, self._data_row, None, margin=14, spacing=8)
-        self._content = panel(self._body)
-        self._area = scrolling(self._content)
+        self._area = scrolling(panel(self._body))
         self._area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.hint = label(role="muted")
         self.run = button("Run", workspace.run_sheet, "primary")
@@ -89,8 +100,7 @@ class AnalysisPage(QSplitter):
         (self.help if self.tabs.currentIndex() else self.results.area).setFocus()
 
     def focus_form(self) -> None:
-        stops = [widget for widget in tab_stops(self._content) if widget.isVisible()]
-        (stops[0] if stops else self.reset).setFocus()
+        next((widget for widget in self._tab_stops() if widget.isVisible()), self).setFocus()
 
     def _plugin_changed(self) -> None:
         if self.sheet and self.sheet.entry is not self._entry:
@@ -121,6 +131,7 @@ class AnalysisPage(QSplitter):
             for example in entry.method.examples:
                 self.example_menu.addAction(caption(example.title), partial(self.example_asked.emit, entry, example))
             self.form = Form(sheet, entry.method)
+            self.form.laid_out.connect(self._order_tabs)
             self.form.open_asked.connect(self.open_asked)
             self._body.insertWidget(3, self.form)
         self._show_help()
@@ -142,8 +153,14 @@ class AnalysisPage(QSplitter):
         self.results.refresh()
         if self.form:
             self.form.refresh()
-            if not sheet.busy:
-                chain_focus([*tab_stops(self._content), *tab_stops(self._foot)])
+
+    def _tab_stops(self) -> list[QWidget]:
+        return [*tab_stops(self._data_row), *(self.form.tab_stops() if self.form else ()), *tab_stops(self._foot)]
+
+    def _order_tabs(self) -> None:
+        if (stops := self._tab_stops()) != self._ordered:
+            self._ordered = stops
+            chain_focus(stops)
 
     def _show_help(self) -> None:
         if self.sheet and self.tabs.currentWidget() is self.help:

@@ -19,6 +19,7 @@ from fertdesk.ui.workspace import Workspace
 
 class DataCommands(QObject):
     added = Signal(object)
+    said = Signal(str)
 
     def __init__(self, page: DataPage, workspace: Workspace) -> None:
         super().__init__(page)
@@ -54,9 +55,11 @@ class DataCommands(QObject):
 
     def undo(self) -> None:
         self._workspace.datasets.undo(self._workspace.dataset or "")
+        self.said.emit(f"The last change to '{self._workspace.dataset}' was undone.")
 
     def redo(self) -> None:
         self._workspace.datasets.redo(self._workspace.dataset or "")
+        self.said.emit(f"The change to '{self._workspace.dataset}' was made again.")
 
     def close(self, name: str | None) -> None:
         datasets = self._workspace.datasets

@@ -13,9 +13,9 @@ from fertdesk.api.fields import as_list, is_empty
 from fertdesk.data.variables import plain
 from fertdesk.ui.filling import Filling
 from fertdesk.ui.pickers import ColumnPicker, Option, Picker
-from fertdesk.ui.widgets import ComboBox, button, label, row, tooltip
+from fertdesk.ui.widgets import ComboBox, button, field_label, label, row, tooltip
 
-TYPING_PAUSE = 300
+TYPING_PAUSE = 250
 
 
 class Editor(QWidget):
@@ -137,7 +137,8 @@ class LevelsEditor(Editor):
         holder = QWidget()
         super().__init__(item, holder)
         self._rows = QFormLayout(holder)
-        self._rows.setContentsMargins(12, 0, 0, 0)
+        self._rows.setContentsMargins(0, 0, 0, 0)
+        self._rows.setSpacing(6)
         self.pickers: dict[str, Picker] = {}
         self._nothing = label("None of the chosen columns has levels.", "muted")
         self._rows.addRow(self._nothing)
@@ -159,7 +160,7 @@ class LevelsEditor(Editor):
         picker.empty_text = "Default"
         picker.setAccessibleName(f"{self.item.label}: {name}")
         picker.changed.connect(self._send)
-        self._rows.addRow(label(name, wrap=False), picker)
+        self._rows.addRow(field_label(name, indent=12), picker)
         return picker
 
     def _send(self) -> None:

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QLabel, QToolButton, QWidget
+from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
 from fertdesk import api
 from fertdesk.errors import UserError
@@ -16,7 +16,7 @@ from fertdesk.ui.filling import field_problem, is_blank
 from fertdesk.ui.grid_editor import GridEditor
 from fertdesk.ui.pickers import Option
 from fertdesk.ui.sheet import Sheet, State
-from fertdesk.ui.widgets import column, label, panel, row, tooltip
+from fertdesk.ui.widgets import column, field_label, label, panel, row, tab_stops, tooltip
 
 _EDITORS: dict[type, Any] = {
     api.Column: editors.ColumnEditor,
@@ -28,12 +28,6 @@ _EDITORS: dict[type, Any] = {
     api.Grid: GridEditor,
     api.Field: editors.TextEditor,
 }
-
-
-def field_label(text: str) -> QLabel:
-    made = label(text)
-    made.setFixedWidth(made.fontMetrics().horizontalAdvance("n") * 19)
-    return made
 
 
 class FieldRow(QWidget):
@@ -61,14 +55,17 @@ class FieldRow(QWidget):
 
 
 class Form(QWidget):
+    laid_out = Signal()
     open_asked = Signal(object)
     """The user wants to open a file for this ``OtherData`` field."""
 
     def __init__(self, sheet: Sheet, method: api.Method) -> None:
         super().__init__()
         self._sheet = sheet
+        self._fields = method.fields
         self.rows: dict[str, FieldRow] = {}
-        self._sections: list[tuple[QWidget, list[api.Field]]] = []
+        """Each is made when it is first shown, since most of a long form never is."""
+        self._sections: list[tuple[QWidget, QVBoxLayout, list[api.Field]]] = []
         self._unfolded_for: set[str] = set()
         self.more = QToolButton(autoRaise=True)
         self.more.setCheckable(True)
@@ -86,7 +83,7 @@ class Form(QWidget):
         problems = dict(filling.form.problems) if filling else {}
         if isinstance(sheet.error, UserError) and sheet.error.option:
             problems[sheet.error.option] = sheet.error
-        rare = {key for key, line in self.rows.items() if line.item.advanced and key in active}
+        rare = {item.key for item in self._fields if item.advanced and item.key in active}
         if (rare & problems.keys()) - self._unfolded_for:
             self._unfolded_for |= problems.keys()
             self.more.setChecked(True)
@@ -95,17 +92,31 @@ class Form(QWidget):
         self.more.setArrowType(Qt.ArrowType.DownArrow if self.more.isChecked() else Qt.ArrowType.RightArrow)
         self.more.setVisible(bool(rare))
         shown = active if self.more.isChecked() else active - rare
-        if filling and sheet.state is not State.CHECKING:
+        fresh = shown - self.rows.keys()
+        for section, layout, items in self._sections:
+            for place, item in enumerate(items):
+                if item.key in fresh:
+                    later = sum(other.key in self.rows for other in items[place:])
+                    layout.insertWidget(layout.count() - later, self._row(item))
+            section.setVisible(any(item.key in shown for item in items))
+        if filling:
             values = filling.form.plain()
-            for key in shown:
+            # While the form is being checked, these values are older than what the user has just entered.
+            for key in fresh if sheet.state is State.CHECKING else shown:
                 self.rows[key].editor.present(
                     (sheet.given if key in filling.form.problems else values).get(key), filling
                 )
         for key, line in self.rows.items():
             line.show_problem(problems.get(key))
             line.setVisible(key in shown)
-        for section, items in self._sections:
-            section.setVisible(any(item.key in shown for item in items))
+        self.laid_out.emit()
+
+    def tab_stops(self) -> list[QWidget]:
+        def stops(advanced: bool) -> list[QWidget]:
+            keys = [item.key for item in self._fields if item.advanced == advanced and item.key in self.rows]
+            return [stop for key in keys for stop in tab_stops(self.rows[key])]
+
+        return [*stops(False), self.more, *stops(True)]
 
     def help_for(self, widget: QWidget | None) -> str:
         return next((line.item.help for line in self.rows.values() if widget and line.isAncestorOf(widget)), "")
@@ -114,10 +125,10 @@ class Form(QWidget):
         sections: list[QWidget] = []
         for title, group in groupby(fields, lambda item: item.section):
             items = list(group)
-            layout = column(*([label(title, "section")] if title else []), *map(self._row, items), spacing=4)
+            layout = column(*([label(title, "section")] if title else []), spacing=4)
             sections.append(panel(layout, "foot" if sections and not title else ""))
             layout.setContentsMargins(0, 8 if sections[1:] and not title else 0, 0, 0)
-            self._sections.append((sections[-1], items))
+            self._sections.append((sections[-1], layout, items))
         return sections
 
     def _row(self, item: api.Field) -> FieldRow:

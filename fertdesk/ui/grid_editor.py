@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
 
 from fertdesk.api import Grid
@@ -14,7 +13,7 @@ from fertdesk.data.variables import plain
 from fertdesk.ui.editors import Editor
 from fertdesk.ui.filling import Filling
 from fertdesk.ui.messages import tell
-from fertdesk.ui.widgets import button, column, panel, row, tooltip
+from fertdesk.ui.widgets import button, column, on_key, panel, row, tooltip
 
 VISIBLE_ROWS = 9
 MOST_ROWS = 5000
@@ -44,11 +43,8 @@ class GridEditor(Editor):
         table.horizontalHeader().setStretchLastSection(True)
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         table.itemChanged.connect(lambda: self._send(self.rows()))
-        for key, action in (
-            (QKeySequence.StandardKey.Paste, self.paste),
-            (QKeySequence.StandardKey.Delete, self._blank),
-        ):
-            QShortcut(key, table, action, context=Qt.ShortcutContext.WidgetShortcut)
+        on_key(table, QKeySequence.StandardKey.Paste, self.paste)
+        on_key(table, QKeySequence.StandardKey.Delete, self._blank)
 
     def rows(self) -> list[list[str]]:
         table = self.control

@@ -14,13 +14,14 @@ QUESTION = "How were the women chosen?"
 
 
 def suggested(methods: Iterable[Method], data: Dataset | None) -> Method | None:
-    """The method whose answer has the most roles, all of which the dataset has.
+    """The method whose answer has the most roles, all of which the dataset has; none if two tie.
 
     An answer that needs no role is never suggested: a design left undeclared is no evidence of a simple sample.
     """
     fitting = [(len(m.guide.roles), m) for m in methods if data and m.guide and all(map(data.role, m.guide.roles))]
-    count, best = max(fitting, key=lambda pair: pair[0], default=(0, None))
-    return best if count else None
+    most = max((count for count, _ in fitting), default=0)
+    best = [method for count, method in fitting if count == most]
+    return best[0] if most and len(best) == 1 else None
 
 
 class GuideDialog(QDialog):
@@ -28,7 +29,9 @@ class GuideDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Find the right method")
         self.setMinimumWidth(620)
-        methods = list(methods)
+        methods = sorted(
+            methods, key=lambda method: (len(method.guide.roles), method.guide.text) if method.guide else (0, "")
+        )
         best = suggested(methods, data)
         about = f"'{data.name}'. {describe_design(data)}" if data else "No data is open yet; you can open it next."
         layout = column(label(QUESTION, "headline"), label(about, "muted"), 8, margin=18, spacing=3)

@@ -52,6 +52,5 @@ class HelpView(QTextBrowser):
             if isinstance(frame, QTextTable):
                 table = frame.format()
                 table.setCellPadding(4)
-                table.setBorderCollapse(True)
-                table.setBorderBrush(self.palette().mid())
+                table.setBorder(0)
                 frame.setFormat(table)

@@ -65,13 +65,14 @@ class ResultModel(TableModel):
         self.search(self._query)
 
     def search(self, query: str) -> None:
-        """Keep the rows whose labels hold these words."""
+        """Keep the rows whose labels hold these words. A number stands alone: 15 does not find ages 15-19."""
         self.beginResetModel()
         self._query, self._rows = query, self._sorted
         if query.strip():
             columns = [column for column, side in enumerate(self._sides) if side == LEFT] or [0]
-            value = self.table.value
-            self._rows = [r for r in self._rows if matches(query, " ".join(str(value(r, c) or "") for c in columns))]
+            numbers = {word for word in query.split() if word.isdigit()}
+            texts = ((r, " ".join(str(self.table.value(r, c) or "") for c in columns)) for r in self._rows)
+            self._rows = [r for r, text in texts if matches(query, text) and numbers <= set(text.split())]
         self.endResetModel()
 
 

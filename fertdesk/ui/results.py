@@ -69,7 +69,7 @@ class Results(QFrame):
         self._banner = panel(column(self.message, margin=12))
         self.area = scrolling(panel(column(), "paper"))
         self.area.setAccessibleName("Result")
-        self.area.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.setMinimumWidth(370)
         self.veil = Veil(self.area.viewport())
         self.setLayout(column(strip, self._banner, self.area, spacing=0))
 
@@ -83,6 +83,7 @@ class Results(QFrame):
         self.sheet, self.page, self._wanted = sheet, None, None
         self._formatter.abandon()
         self.area.setWidget(panel(column(), "paper"))
+        self.area.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
         self.refresh()
 
     def refresh(self) -> None:
@@ -147,6 +148,8 @@ class Results(QFrame):
         else:
             bar = self.area.verticalScrollBar()
             place, self.page = bar.value(), page
+            # A chart's height follows its width, so a bar that came and went could do so for ever.
+            self.area.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
             self.area.setWidget(page)
             QTimer.singleShot(0, self, lambda: bar.setValue(place))
             self.page_made.emit(page)

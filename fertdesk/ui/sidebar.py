@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QShortcut
+from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QFrame, QMenu
 
 from fertdesk.ui.guide import QUESTION
 from fertdesk.ui.lists import Entry, MenuList
 from fertdesk.ui.messages import tell
 from fertdesk.ui.sheet import Sheet, State
-from fertdesk.ui.widgets import button, column, label, matches, panel, row, search_box
+from fertdesk.ui.widgets import button, column, label, matches, on_key, panel, row, search_box
 from fertdesk.ui.workspace import Workspace
 
 _STATES = {
@@ -47,7 +47,7 @@ class Sidebar(QFrame):
         self.setLayout(layout)
         self.search.textChanged.connect(self._list_methods)
         self.search.returnPressed.connect(lambda: self._first_method(choose=True))
-        QShortcut(Qt.Key.Key_Down, self.search, self._first_method, context=Qt.ShortcutContext.WidgetShortcut)
+        on_key(self.search, QKeySequence.StandardKey.MoveToNextLine, self._first_method)
         _removable(self.datasets, "Close dataset")
         _removable(self.analyses, "Remove analysis")
         for signal, relist in (

@@ -26,6 +26,7 @@ class StartPage(QFrame):
         self.new_table = button("Type a table…")
         self.guide = button(QUESTION)
         self.recent, self.examples = MenuList("Recent files"), MenuList("Worked examples")
+        self.recent.setMinimumHeight(1)
         self.recent.chosen.connect(self.file_asked)
         self.examples.chosen.connect(lambda pair: self.example_asked.emit(*pair))
         self._no_recent = label("Projects and data files that you open will be listed here.", "muted")
@@ -43,7 +44,7 @@ class StartPage(QFrame):
         body.setStretch(0, 4)
         body.setStretch(1, 5)
         purpose = "Fertility and population-health estimates, with errors that respect the sampling design."
-        layout = column(label("FertDesk", "title"), label(purpose, "muted"), 16, body, margin=28, spacing=0)
+        layout = column(label("FertDesk", "title"), label(purpose, "muted"), 16, body, margin=22, spacing=0)
         layout.setStretch(3, 1)
         self.setLayout(layout)
         workspace.methods_changed.connect(self._list_examples)

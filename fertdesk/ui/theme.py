@@ -87,6 +87,10 @@ QScrollBar::handle:horizontal {{ min-width: 28px; }}
 QScrollBar::handle:hover {{ background: {muted}; }}
 QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
 QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+QLineEdit {{ background: {base}; border: 1px solid {handle}; border-radius: 3px; padding: 1px 3px; }}
+QLineEdit:focus {{ border-color: {accent}; }}
+QAbstractSpinBox > QLineEdit, QComboBox > QLineEdit {{ background: transparent; border: none; padding: 0; }}
 QSplitter[role=panes]::handle {{ background: {line}; }}
 """
 

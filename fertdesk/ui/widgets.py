@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QKeySequence, QShortcut, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -54,6 +54,14 @@ def label(text: str = "", role: str = "", *, wrap: bool = True, selectable: bool
     return made
 
 
+def field_label(text: str, indent: int = 0) -> QLabel:
+    """The label of a form's field. All are equally wide, so that the fields line up."""
+    made = label(text)
+    made.setIndent(indent)
+    made.setFixedWidth(made.fontMetrics().horizontalAdvance("n") * 19)
+    return made
+
+
 def button(text: str, action: Callable[[], object] | None = None, role: str = "") -> QPushButton:
     """``role`` picks a style of the theme: primary or link."""
     made = QPushButton(caption(text))
@@ -71,6 +79,13 @@ def set_role(widget: QWidget, role: str) -> None:
         widget.setProperty("role", role)
         widget.style().unpolish(widget)
         widget.style().polish(widget)
+
+
+def on_key(widget: QWidget, key: QKeySequence.StandardKey, action: Callable[[], object]) -> None:
+    """A shortcut that works only while ``widget`` has the focus."""
+    shortcut = QShortcut(key, widget)
+    shortcut.setContext(Qt.ShortcutContext.WidgetShortcut)  # PySide ignores this as a keyword argument.
+    shortcut.activated.connect(lambda: action())
 
 
 def search_box(prompt: str) -> QLineEdit:

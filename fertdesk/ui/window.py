@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QMargins, QSize, QTimer
+from PySide6.QtCore import QByteArray, QMargins, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon, QPaintEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
 
@@ -25,7 +25,7 @@ from fertdesk.ui.sheet import Sheet, State
 from fertdesk.ui.sidebar import Sidebar
 from fertdesk.ui.start_page import StartPage
 from fertdesk.ui.theme import apply_theme
-from fertdesk.ui.widgets import label, show_dialog
+from fertdesk.ui.widgets import label, scrolling, show_dialog
 from fertdesk.ui.workspace import Workspace
 
 
@@ -52,11 +52,16 @@ class MainWindow(QMainWindow):
         panes.addWidget(self.pages)
         panes.setStretchFactor(1, 1)
         panes.setSizes([270, 1090])
-        self.setCentralWidget(panes)
+        area = scrolling(panes)  # So that all can be reached on a screen smaller than the panes need.
+        area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setCentralWidget(area)
         self.status = label(role="muted", wrap=False)
         self.status.setMinimumWidth(40)
         self.status.setIndent(8)
+        self.statusBar().setSizeGripEnabled(False)
         self.statusBar().addWidget(self.status, 1)
+        self._status_timer = QTimer(self, singleShot=True, interval=20_000)
+        self._status_timer.timeout.connect(self.status.clear)
         self.menus = Menus(self)
         self._connect()
         self._refresh()
@@ -105,6 +110,14 @@ class MainWindow(QMainWindow):
             ask(self, f"Remove '{sheet.title}' from the project, with its form and result?", answers)
         elif sheet:
             self.workspace.remove_sheet(sheet)
+
+    def say(self, text: str) -> None:
+        """A line in the status bar. It fades, unless it tells of work under way."""
+        self.status.setText(text)
+        if text.endswith("…"):
+            self._status_timer.stop()
+        else:
+            self._status_timer.start()
 
     def set_theme(self, theme: str) -> None:
         self.settings.setValue("theme", theme)
@@ -170,8 +183,8 @@ class MainWindow(QMainWindow):
         sidebar.datasets.removal_asked.connect(self.data_commands.close)
         sidebar.analyses.chosen.connect(self._choose_sheet)
         sidebar.analyses.removal_asked.connect(self.remove_sheet)
-        for source in (self.opener, self.exporter, self.saver):
-            source.said.connect(self.status.setText)
+        for source in (self.opener, self.exporter, self.saver, self.data_commands):
+            source.said.connect(self.say)
         for source in (self.opener, self.saver):
             source.file_opened.connect(self._remember)
         workspace.data_changed.connect(self._refresh)
@@ -179,7 +192,7 @@ class MainWindow(QMainWindow):
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
 
     def _connect_page(self, page: ResultPage) -> None:
-        page.said.connect(self.status.setText)
+        page.said.connect(self.say)
         page.export_asked.connect(self.exporter.write)
 
     def _follow_system(self) -> None:

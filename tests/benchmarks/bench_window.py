@@ -25,12 +25,16 @@ os._exit(0)
 """
 
 
-def start_up():
+def start_up(home):
+    # An installed program has its bytecode, so both sides get theirs from a first, untimed run.
+    compiled = os.environ | {"PYTHONPYCACHEPREFIX": str(Path(home, "bytecode")), "PYTHONDONTWRITEBYTECODE": ""}
+
     def seconds(script):
         began = time.perf_counter()
-        subprocess.run([sys.executable, "-c", script + PAINTED], check=True, stderr=subprocess.DEVNULL)
+        subprocess.run([sys.executable, "-c", script + PAINTED], check=True, env=compiled, stderr=subprocess.DEVNULL)
         return time.perf_counter() - began
 
+    seconds(BARE), seconds(OURS)
     bare, ours = map(statistics.median, zip(*((seconds(BARE), seconds(OURS)) for _ in range(REPEATS)), strict=True))
     print(f"Ready in {ours:.2f} s, a bare window in {bare:.2f} s: {ours / bare:.2f}x (target 2x)")
 
@@ -125,6 +129,6 @@ def responses(path):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home:
         os.environ["FERTDESK_HOME"] = home
-        start_up()
+        start_up(home)
         if sys.argv[1:]:
             responses(Path(sys.argv[1]))

@@ -58,7 +58,7 @@ def test_a_changed_form_replaces_a_quick_method_that_hangs(open_window, home):
     write_plugin(home)
     user = open_window()
     user.click_entry(user.window.sidebar.methods, "Echo")
-    user.wait(lambda: user.form.rows["way"].isVisible())
+    user.wait(lambda: user.sees("way"))
     go(user, "hang")
     user.wait(lambda: user.results.status.text() == "Half way")
     go(user, "work")

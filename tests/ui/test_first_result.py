@@ -13,6 +13,7 @@ import fertdesk
 from fertdesk.folders import resource
 from fertdesk.ui.design_dialog import DesignDialog
 from fertdesk.ui.guide import GuideDialog
+from fertdesk.ui.runner import Runner
 from tests.ui.plugins import village
 
 
@@ -101,10 +102,11 @@ def test_the_guide_suggests_nothing_when_no_design_is_declared(user):
 def test_a_method_is_found_opened_and_explained_by_keyboard(user, qtbot):
     user.wait(user.window.isActiveWindow)
     qtbot.keyClick(user.window, Qt.Key.Key_K, Qt.KeyboardModifier.ControlModifier)
-    qtbot.keyClicks(QApplication.focusWidget(), "fertility rates")
-    qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
+    qtbot.keyClicks(QApplication.focusWidget(), "fertility")
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Down, Qt.Key.Key_Up, Qt.Key.Key_Return):
+        qtbot.keyClick(QApplication.focusWidget(), key)
     user.settle()
-    assert "needs data" in user.results.message.text()
+    assert user.workspace.sheet.method_id == "fertility-rates" and "needs data" in user.results.message.text()
     page = user.window.analysis_page
     visited = []
     while QApplication.focusWidget() is not page.reset and len(visited) < 30:
@@ -115,13 +117,17 @@ def test_a_method_is_found_opened_and_explained_by_keyboard(user, qtbot):
     assert page.help.isVisible() and "When to use it" in page.help.toPlainText() and not page.help.openLinks()
 
 
-def test_every_form_builds_and_fits_a_small_screen(user):
+def test_every_form_builds_and_fits_a_small_screen(user, monkeypatch):
+    monkeypatch.setattr(Runner, "submit", lambda *call, **_: None)
+    user.window.show_data(user.workspace.datasets.add(village()))
     for entry in user.workspace.registry:
         user.workspace.choose_method(entry.method.id)
-        user.workspace.sheet.stop()
-        assert set(user.form.rows) == {item.key for item in entry.method.fields}
-        smallest = user.window.minimumSizeHint()
-        assert smallest.width() <= 1366 and smallest.height() <= 700
+        user.wait(lambda: user.workspace.sheet.filling)
+        user.workspace.sheet.cancel()
+        user.form.more.setChecked(True)
+        assert set(user.form.rows) == user.workspace.sheet.filling.form.active
+        smallest = user.window.centralWidget().widget().minimumSizeHint()
+        assert smallest.width() <= 1366 and smallest.height() <= 650
     assert len(user.workspace.sheets) == 1  # Methods that were only looked at are not kept.
 
 

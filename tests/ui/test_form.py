@@ -42,7 +42,7 @@ def options(user):
 
 
 def test_columns_and_levels(user):
-    assert "fill in: Outcome" in user.results.message.text() and not user.form.rows["event"].isVisible()
+    assert "fill in: Outcome" in user.results.message.text() and not user.sees("event")
     assert [option.value for option in user.control("outcome").options()][:2] == ["place", "name"]
     user.pick("outcome", "residence")
     assert (options(user)["outcome"], options(user)["event"]) == ("place", "rural")
@@ -64,7 +64,7 @@ def test_typed_values_without_data(user, qtbot):
     first = options(user)
     process = user.headline
     assert "outcome" not in first and user.control("share").text() == "0.5"
-    assert not user.form.rows["name"].isVisible() and not user.form.rows["seed"].isVisible()
+    assert not user.sees("name") and not user.sees("seed")
     user.type("share", "0,25")
     user.settle()
     assert user.form.rows["share"].problem.text().startswith("'0,25' is not a number") and user.outdated
@@ -74,6 +74,7 @@ def test_typed_values_without_data(user, qtbot):
     qtbot.keyClick(user.control("shape"), Qt.Key.Key_Down)
     user.click(user.form.more)
     user.settle()
+    assert not user.window.sidebar.methods.hasFocus()
     user.type("name", "Asha")
     user.type("seed", "42")
     typed = {"share": 0.25, "points": [1, 2.5], "count": 7, "named": True, "name": "Asha", "shape": "b", "seed": 42}

@@ -65,8 +65,11 @@ class User:
         assert action.isEnabled()
         action.trigger()
 
+    def sees(self, key):
+        return key in self.form.rows and self.form.rows[key].isVisible()
+
     def control(self, key):
-        assert self.form.rows[key].isVisible()
+        assert self.sees(key)
         return self.form.rows[key].editor.control
 
     def type(self, key, text):
