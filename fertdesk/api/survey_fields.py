@@ -6,10 +6,28 @@
 from __future__ import annotations
 
 from fertdesk.api.data_fields import Column, Columns, Level, OtherData
-from fertdesk.api.fields import Field, When
+from fertdesk.api.fields import WITH_DATA, Field, Scope, When
 from fertdesk.api.value_fields import Choice, Integer, Number, Numbers
+from fertdesk.data.categories import Categories
 
 Conditions = When | tuple[When, ...]
+
+
+class _BirthLevel(Level):
+    """A code of a fact about each birth. Neither a filter nor a sparse first column may hide the codes."""
+
+    def categories(self, scope: Scope) -> Categories:
+        data = self.dataset(scope)
+        assert data is not None
+        seen = []
+        for name in scope.values[self.column]:
+            seen.append(data.whole.categories(name))
+            if len(seen[-1].labels) > 1:
+                break
+        return max(seen, key=lambda groups: len(groups.labels))
+
+    def suggest(self, scope: Scope) -> None:
+        return None
 
 
 def design_fields() -> list[Field]:
@@ -206,8 +224,9 @@ def history_fields(*, required: bool = True, when: Conditions = ()) -> list[Fiel
         OtherData(
             "birth_file",
             "Births in a second file",
+            companion=True,
             section=section,
-            when=shown,
+            when=(WITH_DATA, *shown),
             help="A file with one row a birth, as MICS has. Leave empty if the births are in this file.",
         ),
         Columns(
@@ -236,16 +255,31 @@ def history_fields(*, required: bool = True, when: Conditions = ()) -> list[Fiel
             help="Only when the dates of births hold the year alone.",
         ),
         per_birth_field("birth_sex", "Sex of each child", when=shown),
-        Level(
+        _BirthLevel(
             "girl_code",
             "Code for a girl",
             of="birth_file",
             column="birth_sex",
-            prefer=("female", "girl", "f", "2"),
-            required=True,
+            help="If empty, the one labelled female, or 2 where the codes are 1 and 2.",
             section=section,
             advanced=True,
             when=shown,
+        ),
+    ]
+
+
+def survival_fields() -> list[Field]:
+    """Which children are alive. Read by ``stats.deaths``."""
+    return [
+        per_birth_field("birth_alive", "Whether alive", help="Finds dead children with no age at death."),
+        _BirthLevel(
+            "alive_code",
+            "Code for alive",
+            of="birth_file",
+            column="birth_alive",
+            section="Birth history",
+            advanced=True,
+            help="If empty, it is told from which children have an age at death.",
         ),
     ]
 

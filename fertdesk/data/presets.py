@@ -21,6 +21,7 @@ _DHS_WOMAN = {
     "wealth": "v190",
     "ever_married_sample": "v020",
     "children_ever_born": "v201",
+    "marital_status": "v502",
     "marriage_date": "v509",
     "interviewer": "v028",
     "all_women_factor": "awfactt",
@@ -48,6 +49,7 @@ _MICS_WOMAN = {
     "education": "welevel",
     "wealth": "windex5",
     "children_ever_born": "CEB",
+    "marital_status": "MSTATUS",
     "marriage_date": "WDOM",
     "interviewer": "WMINT",
 }

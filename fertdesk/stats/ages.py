@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from fertdesk.api import Dataset, FloatArray, IntArray, Options, UserError
+from fertdesk.stats.codes import measured
 
 _RANGE = re.compile(r"(?:ages?|aged)?\s*(\d+)\s*(?:-|–|—|−|to)\s*(\d+)\s*(?:y|yrs?|years?)?", re.IGNORECASE)
 _OPEN = re.compile(r"(\d+)\s*(?:\+|and over|and above|or more)\s*(?:years?)?", re.IGNORECASE)
@@ -73,7 +74,7 @@ def read_ages(data: Dataset, column: str) -> tuple[FloatArray, FloatArray]:
     """Each row's ``age_span``, NaN where it is missing. Codes labelled as age groups are read by their labels."""
     variable = data.variable(column)
     if variable.kind != "text" and not any(_RANGE.fullmatch(label.strip()) for label in variable.value_labels.values()):
-        years = np.floor(data.numbers(column))
+        years = np.floor(measured(data, column))
         data.refuse(column, years < 0, "the age {value} is negative", "Correct it or mark it as missing.")
         return years, years + 1
     groups = data.categories(column)

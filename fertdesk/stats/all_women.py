@@ -23,8 +23,7 @@ def read_all_women(data: Dataset, options: Options, result: Result) -> AllWomen:
     column, by = options.get("all_women_factor"), options.get("by")
     overall = _factor(data, column) if column else None
     if overall is None or (overall == 1).all():
-        declared = any((data.numbers(name) == 1).any() for name in data.role("ever_married_sample"))
-        return AllWomen(None, None, bool(options.get("married_only")) or declared)
+        return AllWomen(None, None, bool(options.get("married_only")) or only_married(data))
     result.note(f"Exposure is raised by the all-women factor '{column}', which is treated as free of error.")
     known = [
         name for role in _OWN_FACTORS if data.role(role) == (by,) for name in data.role(f"all_women_factor_{role}")
@@ -40,6 +39,13 @@ def read_all_women(data: Dataset, options: Options, result: Result) -> AllWomen:
     if data.kept is not None:
         result.warn(f"The all-women factor '{column}' may not fit the women that the filter keeps.")
     return AllWomen(overall, _factor(data, own) if by and own else overall, False)
+
+
+def only_married(data: Dataset) -> bool:
+    """Whether the file says that single women were not asked, outright or by having all-women factors."""
+    factors = (_factor(data, name) for name in data.role("all_women_factor"))
+    declared = any((data.numbers(name) == 1).any() for name in data.role("ever_married_sample"))
+    return declared or any(factor is not None and (factor > 1).any() for factor in factors)
 
 
 def _factor(data: Dataset, column: str) -> FloatArray | None:

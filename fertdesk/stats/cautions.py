@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from fertdesk.api import FloatArray, Result
+from fertdesk.stats.ages import AgeGroups
 from fertdesk.stats.variance import Replicates
 from fertdesk.stats.wording import count_of, listed
 
@@ -25,6 +27,20 @@ def size_flags(size: FloatArray, small: float) -> Any:
     """Marks for denominators below ``small``, below half of it, and of nothing."""
     sizes = [size <= 0, size < small / 2 - 1e-6, size < small - 1e-6]
     return np.select(sizes, ["no exposure", "very small", "small"], "")
+
+
+def warn_partial_ages(result: Result, ages: AgeGroups, youngest: float, oldest: float) -> None:
+    """For an end group that the women, seen from exact age ``youngest`` up to ``oldest``, fill only in part."""
+    if ages.breaks[0] + 1 <= youngest < ages.breaks[1]:
+        result.warn(
+            f"No woman was younger than {int(youngest)}, so the rate at {ages.labels[0]} stands for its older years "
+            "and is too high."
+        )
+    if ages.breaks[-2] < oldest <= ages.breaks[-1] - 1:
+        result.warn(
+            f"No woman was older than {math.ceil(oldest) - 1} in this period, so the rate at {ages.labels[-1]} stands "
+            "for its younger years and is too high."
+        )
 
 
 def warn_few_clusters(result: Result, groups: Sequence[str], spread: Replicates, clustered: bool) -> None:

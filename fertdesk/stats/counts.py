@@ -8,6 +8,9 @@ import numpy as np
 
 from fertdesk.api import Dataset, FloatArray, IntArray, Options, Result, UserError
 from fertdesk.stats.ages import AgeGroups, read_ages
+from fertdesk.stats.cautions import warn_partial_ages
+from fertdesk.stats.codes import measured
+from fertdesk.stats.exposure import require_childless
 from fertdesk.stats.tally import Tally
 
 
@@ -28,6 +31,8 @@ class Counts:
     has_girls: bool
     tallied: bool
     left_out: dict[str, int]
+    span: tuple[AgeGroups, float, float] | None = None
+    """The groups asked for, and the exact ages that the women run from and up to."""
 
     def tally(self, years: float, factor: FloatArray | None = None) -> Tally:
         """Births, girls and exposure by segment, for a period of ``years``. ``factor`` by row scales exposure."""
@@ -45,6 +50,8 @@ class Counts:
         result.count_rows(int(self.copies[self.segment >= 0].sum()), self.left_out, "women")
         if unknown := sum(count for reason, count in self.left_out.items() if "missing" in reason):
             result.warn(f"{unknown:,} women with a missing age or number of births were left out.")
+        if self.span:
+            warn_partial_ages(result, *self.span)
         if self.tallied and not clustered:
             result.note(
                 "Tallies do not say how births are shared among women. They are taken as evenly shared, so errors "
@@ -57,11 +64,15 @@ def read_counts(data: Dataset, options: Options, ages: AgeGroups) -> Counts:
     for key in ("age", "births"):
         if not options[key]:
             raise UserError(f"Option '{key}' is needed to count births by age.", key)
+    require_childless(data, data.layout.unit == "birth", "births")
     low, high = read_ages(data, options["age"])
     births = _whole_numbers(data, options["births"])
     women = _whole_numbers(data, options["women"], complete=True) if options["women"] else np.ones(data.n_rows)
     advice = "If rows are tallies, choose the column of women; if it is a code, mark it as missing."
-    data.refuse(options["births"], births > 20 * women, "{value} births are too many for the women in this row", advice)
+    too_many = births > _most_births(options) * women
+    data.refuse(
+        options["births"], too_many, "{value} births in the period are too many for the women in this row", advice
+    )
     girls = np.zeros(data.n_rows)
     if options["girls"]:
         girls = _whole_numbers(data, options["girls"])
@@ -74,6 +85,8 @@ def read_counts(data: Dataset, options: Options, ages: AgeGroups) -> Counts:
             advice,
         )
 
+    # No fertility survey has mothers this old, whereas many write 97 to 99 for an unknown age.
+    low, high = (np.where(low >= max(97, ages.breaks[-1]), np.nan, edge) for edge in (low, high))
     outside = (high <= ages.breaks[0]) | (low >= ages.breaks[-1])
     inside = ~outside & ~np.isnan(low)
 
@@ -97,6 +110,7 @@ def read_counts(data: Dataset, options: Options, ages: AgeGroups) -> Counts:
         "with a missing number of births": int(women[inside & np.isnan(births)].sum()),
     }
     row, copies, each_births, each_girls = _classes(women, np.nan_to_num(births), np.nan_to_num(girls))
+    seen = (segment >= 0) & (women > 0)
     return Counts(
         row,
         copies,
@@ -107,11 +121,17 @@ def read_counts(data: Dataset, options: Options, ages: AgeGroups) -> Counts:
         bool(options["girls"]),
         bool(options["women"]),
         left_out,
+        (ages, low[seen].min(), high[seen].max()) if seen.any() else None,
     )
 
 
+def _most_births(options: Options) -> int:
+    """For one woman: quadruplets, and another birth every nine months. It stops 8 or 9 for "unknown" being counted."""
+    return 4 + (options["months"] or 12) // 9 if "months" in options else 20
+
+
 def _whole_numbers(data: Dataset, column: str, complete: bool = False) -> FloatArray:
-    values = data.numbers(column, complete=complete)
+    values = data.numbers(column, complete=True) if complete else measured(data, column)
     data.refuse(
         column,
         (values < 0) | (values > np.floor(values)),

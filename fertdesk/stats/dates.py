@@ -6,16 +6,22 @@ import numpy as np
 
 from fertdesk.api import BoolArray, Dataset, FloatArray, Options, Result, UserError
 from fertdesk.data.variables import parse_number
+from fertdesk.stats.codes import measured
 
 Faults = list[tuple[Dataset, str, BoolArray, str]]
 """Unusable values that were collected instead of refused: dataset, column, rows and what is wrong."""
+
+ONE_ROUND_YEARS = 3
+"""A file whose interviews span more years than this holds several rounds."""
 
 _JANUARY_1970 = 841
 
 
 def numbers_or_faults(data: Dataset, column: str, faults: Faults | None) -> FloatArray:
-    """``Dataset.numbers``; but given ``faults``, text is listed there and read as missing."""
-    if faults is None or data.variable(column).kind != "text":
+    """``measured``; but given ``faults``, codes are kept, and text is listed there and read as missing."""
+    if faults is None:
+        return measured(data, column)
+    if data.variable(column).kind != "text":
         return data.numbers(column)
     groups = data.categories(column)
     values = np.array([*map(parse_number, groups.values), np.nan])[groups.codes]
@@ -42,6 +48,7 @@ def month_codes(
     if month_column is None:
         advice = "If it is a spreadsheet's day number or a date such as 20240131, write the column as dates."
         reject(column, values > 9999, "{value} is too large for a century-month code", advice)
+        reject(column, values >= 9996, "{value} is a code for an unknown date", "Mark it as missing.")
         reject(column, (values < 1) | (values > np.floor(values)), "{value} is not a century-month code")
         return values
     reject(column, _outside(values, 1000, 2999), "{value} is not a year of four digits")
@@ -68,11 +75,23 @@ def calendar_period(
         raise UserError(
             f"Option 'first_year': the interviews ended in {ended}, so nothing is known of {first}.", "first_year"
         )
-    if np.nanmin(interview) < end:
+    if ((interview > begin) & (interview < end)).any():
         result.warn(
             "Some interviews fall before the period's end. Those women count up to the month before their interview."
         )
+    if (interview <= begin).any():
+        result.warn("Some interviews were held before the period began. Those women add nothing to it.")
     return np.full(len(interview), float(begin)), np.minimum(interview, end), layout.years_label(first, last)
+
+
+def warn_of_rounds(data: Dataset, interview: FloatArray, result: Result) -> None:
+    """For a period counted back from each interview, which means little if the file holds several rounds."""
+    first, last = (data.layout.year_of(float(end(interview))) for end in (np.nanmin, np.nanmax))
+    if last - first > ONE_ROUND_YEARS:
+        result.warn(
+            f"The interviews span {data.layout.years_label(first, last)}, so the figures for All mix different times. "
+            "If the file holds several rounds, analyse it separately by round."
+        )
 
 
 def _outside(values: FloatArray, low: int, high: int) -> BoolArray:

@@ -6,18 +6,23 @@ import numpy as np
 
 from fertdesk.api import BoolArray, Dataset, FloatArray, IntArray, Result, UserError
 from fertdesk.stats.ages import AgeGroups
+from fertdesk.stats.codes import measured
 from fertdesk.stats.design import SurveyDesign
 from fertdesk.stats.history import History
 
 
-def exposed_women(data: Dataset, history: History, design: SurveyDesign, result: Result) -> BoolArray:
-    """The women whose exposure can be counted. The rest are accounted for in the result."""
-    if history.rows_are_births:
+def require_childless(data: Dataset, rows_are_births: bool, option: str = "birth_dates") -> None:
+    if rows_are_births:
         raise UserError(
             f"'{data.name}' has one row a birth, so it lacks the women without children and would give rates that "
             "are too high. Open the women's file instead.",
-            "birth_dates",
+            option,
         )
+
+
+def exposed_women(data: Dataset, history: History, design: SurveyDesign, result: Result) -> BoolArray:
+    """The women whose exposure can be counted. The rest are accounted for in the result."""
+    require_childless(data, history.rows_are_births)
     weighted = design.weight > 0
     used = weighted & ~np.isnan(history.interview + history.mother_birth)
     undated = int((weighted & ~used).sum())
@@ -25,7 +30,28 @@ def exposed_women(data: Dataset, history: History, design: SurveyDesign, result:
     result.count_rows(int(used.sum()), left_out, "women")
     if undated:
         result.warn(f"{undated:,} women without a date of interview or of birth were left out, with their births.")
+    if not used.any():
+        raise UserError(f"No woman of '{data.name}' has both her dates and a weight above 0.")
+    _warn_if_incomplete(data, history, used, result)
     return used
+
+
+def _warn_if_incomplete(data: Dataset, history: History, used: BoolArray, result: Result) -> None:
+    if history.births_data is data:
+        if len(history.date_columns) == 1:
+            result.warn(
+                f"Only one column, '{history.date_columns[0]}', holds dates of births. If each row is a woman, her "
+                "other births are missed and rates are too low; if each row is a birth, they are wrong."
+            )
+    elif history.births_data.kept is not None:
+        result.warn(f"Only the births that the filter on '{history.births_data.name}' keeps are counted.")
+    elif born := data.role("children_ever_born"):
+        short = used & (measured(data, born[0]) > np.bincount(history.row, minlength=data.n_rows))
+        if short.any():
+            result.warn(
+                f"{short.sum():,} women have more children in '{born[0]}' than dated births in "
+                f"'{history.births_data.name}', so rates may be too low."
+            )
 
 
 def person_years(

@@ -12,8 +12,9 @@ from fertdesk.stats.cautions import SMALL_EXPOSURE, among, size_flags, warn_few_
 from fertdesk.stats.fertility import MEAN_AGE, Estimates, FertilitySettings
 from fertdesk.stats.tally import GroupTotals
 from fertdesk.stats.variance import linearised_variance
-from fertdesk.stats.wording import listed
+from fertdesk.stats.wording import interval_clause, listed
 
+_HIGHEST_TFR = 12
 LABELS = {
     "group": "Group",
     "indicator": "Indicator",
@@ -89,10 +90,12 @@ def report_fertility(
     settings: FertilitySettings,
     period: str,
     marital: bool = False,
+    gfr_needs: str = "",
 ) -> None:
     """Fill in the headline, the tables ``rates`` and ``mean_age``, and what the reader must be told.
 
-    ``period`` completes a sentence: "the 36 months before the interview".
+    ``period`` completes a sentence: "the 36 months before the interview". ``gfr_needs`` says what a
+    missing GFR lacks, if not the age groups.
     """
     table = rates_table(estimates, totals, settings)
     is_mean = table["indicator"] == MEAN_AGE
@@ -109,7 +112,7 @@ def report_fertility(
             "all women."
         )
     _warn(result, estimates, totals, settings)
-    _notes(result, estimates, totals, settings)
+    _notes(result, estimates, totals, settings, gfr_needs)
 
 
 def _headline(tfr: pd.Series, settings: FertilitySettings, period: str, marital: bool) -> str:
@@ -118,10 +121,10 @@ def _headline(tfr: pd.Series, settings: FertilitySettings, period: str, marital:
         name += f" at ages {settings.ages.breaks[0]}-{settings.ages.breaks[-1] - 1}"
     if np.isnan(tfr["estimate"]):
         return f"{name} is unavailable for {period}, because an age group has no women."
-    value = f"{name} is {tfr['estimate']:.2f} children per woman"
     if np.isnan(tfr["lower"]):
-        return f"{value} in {period}; its error cannot be estimated."
-    return f"{value}, {settings.level:g}% interval {tfr['lower']:.2f} to {tfr['upper']:.2f}, in {period}."
+        return f"{name} is {tfr['estimate']:.2f} children per woman in {period}; its error cannot be estimated."
+    interval = interval_clause(settings.level, tfr["lower"], tfr["upper"], 2)
+    return f"{name} is {tfr['estimate']:.2f} children per woman{interval}, in {period}."
 
 
 def _warn(result: Result, estimates: Estimates, totals: GroupTotals, settings: FertilitySettings) -> None:
@@ -133,6 +136,11 @@ def _warn(result: Result, estimates: Estimates, totals: GroupTotals, settings: F
         return listed([f"{prefixes[g]}{label}" for g, label in _pairs(found, settings.ages.labels)])
 
     unit = "cluster" if totals.clustered else "woman"
+    if estimates.estimate[0, 0] > _HIGHEST_TFR:
+        result.warn(
+            f"A total fertility above {_HIGHEST_TFR} is beyond what populations reach. Check that the births are those "
+            "of the period, not children ever born, and that the period is right."
+        )
     if (empty := exposure <= 0).any():
         result.warn(
             f"No woman was observed in an age group ({cells(empty)}), so its rate is unavailable, and so are the TFR "
@@ -166,7 +174,9 @@ def _pairs(found: BoolArray, labels: tuple[str, ...]) -> list[tuple[int, str]]:
     return [(group, labels[age]) for group, age in np.argwhere(found).tolist()]
 
 
-def _notes(result: Result, estimates: Estimates, totals: GroupTotals, settings: FertilitySettings) -> None:
+def _notes(
+    result: Result, estimates: Estimates, totals: GroupTotals, settings: FertilitySettings, gfr_needs: str
+) -> None:
     df: FloatArray = totals.spread.df
     own = ", and each group's on its own" if len(df) > 1 else ""
     kinds = {
@@ -183,6 +193,6 @@ def _notes(result: Result, estimates: Estimates, totals: GroupTotals, settings: 
     elif settings.survival is None:
         result.note("NRR needs a life table's nLx column (option 'life_table').")
     if np.isnan(estimates.estimate[0, settings.keys.index(("GFR", None))]):
-        result.note("GFR is unavailable: it needs women aged 15-44 told apart from the rest.")
+        result.note(f"GFR is unavailable: it needs {gfr_needs or 'women aged 15-44 told apart from the rest'}.")
     else:
         result.note("GFR is births to women aged 15-49 over the exposure of women aged 15-44.")

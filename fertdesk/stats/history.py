@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from fertdesk.api import BoolArray, Dataset, FloatArray, IntArray, Options, Result, UserError
 from fertdesk.data.categories import distinct_codes
 from fertdesk.data.variables import plain
+from fertdesk.stats.codes import Codebook, Coded, measured, sex_codes
 from fertdesk.stats.dates import Faults, month_codes
 
 _ADVICE = "Correct the date or mark it as missing."
@@ -48,25 +50,30 @@ class History:
         for slot, name in enumerate(_by_slot(self.date_columns, columns)):
             births = slice(ends[slot], ends[slot + 1])
             if name and ends[slot] < ends[slot + 1]:
-                values[births] = (read or self.births_data.numbers)(name)[self.births_row[births]]
+                values[births] = (read or partial(measured, self.births_data))(name)[self.births_row[births]]
         return values
 
-    def girls(self, options: Options) -> FloatArray:
-        """1 for a girl, 0 for a boy and NaN where the sex is missing."""
-        data, columns = self.births_data, options["birth_sex"]
-        first = data.categories(columns[0])
-        girl = plain(first.values[first.index(options["girl_code"], "girl_code")]).casefold()
-        others: list[str] = []
+    def coded(self, columns: Sequence[str]) -> Coded:
+        """``per_birth`` for codes, which may be text."""
+        book = Codebook(self.births_data)
+        return book.coded(self.per_birth(columns, book.read))
 
-        def read(name: str) -> FloatArray:
-            groups = data.categories(name)
-            codes = [plain(value).casefold() for value in groups.values]
-            others.extend(code for code in codes if code != girl and code not in others)
-            third = np.array([*(code in others[1:] for code in codes), False])[groups.codes]
-            data.refuse(name, third, "{value} is a third code for sex", "Correct it or mark it as missing.")
-            return np.array([*(float(code == girl) for code in codes), np.nan])[groups.codes]
+    def girls(self, options: Options, result: Result | None = None, *, strict: bool = True) -> FloatArray:
+        """1 for a girl, 0 for a boy and NaN where the sex is missing, or unless ``strict`` has a third code.
 
-        return self.per_birth(columns, read)
+        A note in ``result`` says how the codes were read.
+        """
+        columns = options["birth_sex"]
+        sex = self.coded(columns)
+        girl, boy = sex_codes(sex, options["girl_code"], columns[0])
+        girls = np.select([sex.codes == girl, sex.codes == boy], [1.0, 0.0], np.nan)
+        if strict:
+            third = np.isnan(girls) & (sex.codes >= 0)
+            self.refuse(third, "{value} is a third code for sex", "Correct it or mark it as missing.", columns)
+        read = [f"{sex.labels[k]} as a {child}" for k, child in ((girl, "girl"), (boy, "boy")) if k is not None]
+        if result is not None and read:
+            result.note(f"Sex in '{columns[0]}' is read with {' and '.join(read)} (option 'girl_code').")
+        return girls
 
     def undated(self, columns: Sequence[str]) -> int:
         """How many births have a value in these per-birth columns but no date."""
@@ -133,6 +140,14 @@ def read_history(data: Dataset, options: Options, *, faults: Faults | None = Non
     if faults is None:
         _check(history, data, options)
     return history
+
+
+def read_marriage(data: Dataset, column: str, history: History) -> FloatArray:
+    """By row of ``data``, which ``history`` was read from: the date of marriage, NaN if there is none."""
+    married = month_codes(data, column)
+    data.refuse(column, married > history.interview, "the marriage ({value}) is dated after the interview", _ADVICE)
+    data.refuse(column, married < history.mother_birth, "the marriage ({value}) is before the woman's birth", _ADVICE)
+    return married
 
 
 def _check(history: History, data: Dataset, options: Options) -> None:

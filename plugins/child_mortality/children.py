@@ -1,25 +1,26 @@
-"""Which children can be used, and when they died."""
+"""Which children can be used, when they died, and their groups."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from fertdesk.api import BoolArray, FloatArray, Options, Result, UserError
+from fertdesk.api import BoolArray, Dataset, FloatArray, Options, Result
+from fertdesk.stats.deaths import dead_without_age, death_ages
+from fertdesk.stats.domains import Domains, read_domains
 from fertdesk.stats.history import History
+from fertdesk.stats.regression.reading import Cases, birth_family, read_predictors
 
 
 def read_deaths(history: History, options: Options, weight: FloatArray, result: Result) -> tuple[FloatArray, BoolArray]:
     """Each child's age at death in months, NaN if living, and whether the child can be used."""
-    columns, advice = options["death_age_months"], "Correct it or mark it as missing."
-    age, lived = history.per_birth(columns), history.interview[history.row] - history.date
-    history.refuse(age < 0, "the age at death {value} is negative", advice, columns)
-    history.refuse(age > 720, "{value} is not an age at death in months", advice, columns)
+    columns = options["death_age_months"]
+    age, lived = death_ages(history, columns), history.interview[history.row] - history.date
     if late := int((age > lived).sum()):
         result.warn(
             f"{late:,} children have an age at death that they could not have reached by the interview. They are "
             "used as recorded."
         )
-    ageless = _dead_without_age(history, options, age)
+    ageless = dead_without_age(history, options, ["death_age_months"], ~np.isnan(age), result)
     if ageless.any():
         result.warn(
             f"{ageless.sum():,} dead children have no age at death and were left out, so the rates are too low. "
@@ -29,25 +30,15 @@ def read_deaths(history: History, options: Options, weight: FloatArray, result: 
     return age, ~ageless & ~np.isnan(lived) & (weight > 0)
 
 
-def _dead_without_age(history: History, options: Options, age: FloatArray) -> BoolArray:
-    """Surveys code "dead" differently, so its code is learnt from the children who have an age at death."""
-    known: dict[object, int] = {}
-
-    def read(name: str) -> FloatArray:
-        groups = history.births_data.categories(name)
-        return np.array([*(known.setdefault(value, len(known)) for value in groups.values), np.nan])[groups.codes]
-
-    status, aged = history.per_birth(options["birth_alive"], read), ~np.isnan(age)
-    if aged.all() and len(age) > 20:
-        raise UserError(
-            f"Every child has a value in '{options['death_age_months'][0]}'. It must be empty for living children: "
-            "mark their code as missing.",
-            "death_age_months",
-        )
-    codes, counts = np.unique(status[aged & ~np.isnan(status)], return_counts=True)
-    if not len(codes):
-        return np.zeros(len(age), bool)
-    dead = status == codes[counts.argmax()]
-    problem = "the child has an age at death but is marked {value}, unlike most who have one"
-    history.refuse(aged & ~dead & ~np.isnan(status), problem, "Correct one of the two.", options["birth_alive"])
-    return dead & ~aged
+def read_groups(data: Dataset, history: History, by: str | None, result: Result) -> Domains:
+    """Each birth's group. In a women's file a column such as ``b4_01`` stands for each child's own value."""
+    if by and history.births_data is data:
+        cases = Cases.of_births(history.row, history.slot, history.date_columns)
+        if birth_family(data, by, [by], cases)[1]:
+            own = read_predictors(data, [by], [by], {}, result, cases)[0]
+            domains = Domains(np.where(own.codes < 0, len(own.levels), own.codes), own.levels, own.name)
+            domains.report(result)
+            return domains
+    domains = read_domains(data, by)
+    domains.report(result)
+    return domains.take(history.row)

@@ -7,16 +7,16 @@ import pandas as pd
 
 from fertdesk.api import Context, Dataset, FloatArray, Options, Result, UserError
 from fertdesk.stats.cautions import among, size_flags, warn_few_clusters
-from fertdesk.stats.dates import calendar_period
+from fertdesk.stats.dates import calendar_period, warn_of_rounds
 from fertdesk.stats.design import open_design
-from fertdesk.stats.domains import read_domains
 from fertdesk.stats.history import read_history
 from fertdesk.stats.intervals import critical_value
 from fertdesk.stats.tally import GroupTotals, group_totals, sum_tally
 from fertdesk.stats.variance import linearised_variance
+from fertdesk.stats.wording import interval_clause
 
 from . import life_table
-from .children import read_deaths
+from .children import read_deaths, read_groups
 from .life_table import INDICATORS, NEEDS, SEGMENTS, SIZE
 
 # DHS reports put a rate in brackets below 500 unweighted children at risk and suppress it below 250.
@@ -27,10 +27,8 @@ def compute(data: Dataset, options: Options, context: Context) -> Result:
     result = Result()
     history = read_history(data, options)
     design = open_design(data, options, result).take(history.row)
-    domains = read_domains(data, options["by"])
-    domains.report(result)
     death_age, usable = read_deaths(history, options, design.weight, result)
-    domains = domains.take(history.row).only(usable)
+    domains = read_groups(data, history, options["by"], result).only(usable)
     interview = history.interview[history.row]
     if not usable.any():
         raise UserError(f"'{data.name}' holds no dated births to work from.", "birth_dates")
@@ -65,11 +63,12 @@ def _periods(
 ) -> list[tuple[FloatArray, FloatArray, str]]:
     if options["first_year"]:
         start, stop, label = calendar_period(data, interview, options, result)
-        if (stop - start < 12).any():
+        if ((stop > start) & (stop - start < 12)).any():
             raise UserError(
-                "The period must begin at least 12 months before every interview. Start a year earlier.", "first_year"
+                "The period must begin at least 12 months before the interviews. Start a year earlier.", "first_year"
             )
         return [(start, stop, label)]
+    warn_of_rounds(data, interview, result)
     months, periods = options["months"], []
     for ago in range(0, months * options["periods"], months):
         span = f"{ago + 1}-{ago + months} months" if months % 12 else f"{ago // 12}-{(ago + months) // 12 - 1} years"
@@ -170,11 +169,16 @@ def _report(result: Result, rates: pd.DataFrame, segments: pd.DataFrame, options
     note = "Counts are unweighted. A child whose time in a segment straddles the period's edge counts half."
     result.add_table("segments", segments, "Age segments", labels=labels, digits=digits, hide=hide, note=note)
     result.note(
-        f"Intervals ({options['level']:g}%) use Student's t on the clusters that hold the group, less their strata."
+        f"Intervals ({options['level']:g}%) use Student's t on the clusters that hold the group, less their strata; "
+        "a lower limit stops at 0."
     )
     row = rates.iloc[len(INDICATORS) - 1]
-    value = "unavailable" if np.isnan(row["estimate"]) else f"{row['estimate']:.0f} per 1,000 live births"
-    interval = (
-        "" if np.isnan(row["lower"]) else f", {options['level']:g}% interval {row['lower']:.0f} to {row['upper']:.0f}"
-    )
-    result.headline = f"Under-five mortality is {value}{interval}, for {row['period']}."
+    if np.isnan(row["estimate"]):
+        result.headline = f"Under-five mortality is unavailable for {row['period']}: too few children were at risk."
+    elif row["estimate"] == 0:
+        result.headline = f"No death under age five is recorded for {row['period']}."
+    else:
+        interval = interval_clause(options["level"], row["lower"], row["upper"], 0)
+        result.headline = (
+            f"Under-five mortality is {row['estimate']:.0f} per 1,000 live births{interval}, for {row['period']}."
+        )

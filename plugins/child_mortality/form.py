@@ -13,6 +13,7 @@ from fertdesk.api import (
     per_birth_field,
     variance_field,
 )
+from fertdesk.api.survey_fields import survival_fields
 
 _RECENT = When("first_year", unless=True)
 
@@ -52,9 +53,7 @@ METHOD = Method(
         *design_fields(),
         *(item for item in history_fields() if item.key not in ("birth_sex", "girl_code")),
         per_birth_field("death_age_months", "Age at death in months", required=True, help="Empty for a living child."),
-        per_birth_field(
-            "birth_alive", "Whether alive", help="Used to find dead children whose age at death is missing."
-        ),
+        *survival_fields(),
         variance_field(),
         level_field(),
     ],

@@ -45,7 +45,7 @@ def compute(data: Dataset, options: Options, context: Context) -> Result:
     if history is not None:
         patterns.displacement(found, history, options, result)
         if options["birth_sex"]:
-            patterns.sex_ratio(found, history, options)
+            patterns.sex_ratio(found, history, options, result)
         records.impossible_dates(found, history, age, options)
     records.unreadable(found, faults, result)
     records.duplicates(found, history, options, result)

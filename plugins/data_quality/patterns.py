@@ -98,8 +98,8 @@ def displacement(found: Findings, history: History, options: Options, result: Re
     result.add_table("birth_years", table, title, labels=labels, digits={"births": 0, "ratio": 1}, hide=["asked"])
 
 
-def sex_ratio(found: Findings, history: History, options: Options) -> None:
-    girl = history.girls(options)
+def sex_ratio(found: Findings, history: History, options: Options, result: Result) -> None:
+    girl = history.girls(options, result, strict=False)
     girls, boys = found.count(history.row[girl == 1]), found.count(history.row[girl == 0])
     ratio = share(100 * boys, girls)
     skewed = ~((ratio >= 102) & (ratio <= 107)) & found.beyond_chance(boys, boys + girls, BOY_SHARE, either_way=True)

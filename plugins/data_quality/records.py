@@ -110,12 +110,12 @@ def missing_values(found: Findings, history: History | None, options: Options, r
         found.revisit(rows, MISSING, name, "The value is missing")
         table.append((name, data.variable(name).label, len(rows), 100 * len(rows) / data.n_rows))
     if history is not None and options["birth_sex"] and len(history.date):
-        sexless = np.isnan(history.girls(options))
+        sexless = np.isnan(history.girls(options, strict=False))
         found.revisit(
             history.row[sexless],
             MISSING,
             np.array(history.date_columns)[history.slot[sexless]],
-            "The child's sex is missing",
+            "The child's sex is missing or has a third code",
         )
         table.append((options["birth_sex"][0], "Sex, of all dated births", sexless.sum(), 100 * sexless.mean()))
         history.warn_undated(options["birth_sex"], result)

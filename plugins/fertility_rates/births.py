@@ -9,8 +9,9 @@ import numpy as np
 
 from fertdesk.api import BoolArray, Dataset, FloatArray, IntArray, Options, Result, UserError
 from fertdesk.stats.ages import AgeGroups
+from fertdesk.stats.cautions import warn_partial_ages
 from fertdesk.stats.counts import read_counts
-from fertdesk.stats.dates import calendar_period
+from fertdesk.stats.dates import calendar_period, warn_of_rounds
 from fertdesk.stats.design import SurveyDesign
 from fertdesk.stats.domains import Domains
 from fertdesk.stats.exposure import births_in, exposed_women, person_years
@@ -70,7 +71,7 @@ def from_history(
     mother, segment, size = history.row[inside][counted], born_in[counted], len(segments)
     parts: list[tuple[IntArray, IntArray, FloatArray]] = [(mother, segment, np.ones(len(mother)))]
     if options["birth_sex"]:
-        girls = _fill_sex(history.girls(options)[inside][counted], settings, result)
+        girls = _fill_sex(history.girls(options, result)[inside][counted], settings, result)
         parts.append((mother[girls > 0], size + segment[girls > 0], girls[girls > 0]))
 
     def tally(factor: FloatArray | None) -> Tally:
@@ -79,12 +80,10 @@ def from_history(
         )
 
     _account_for_births(history, options, settings.ages, inside, used, result)
-    oldest = np.max((stop - history.mother_birth)[used], initial=0) / 12
-    if settings.ages.breaks[-2] < oldest < settings.ages.breaks[-1] - 1:
-        result.warn(
-            f"No woman was older than {int(oldest)} in this period, so the rate at {settings.ages.labels[-1]} stands "
-            "for its younger years and is too high."
-        )
+    seen = used & (start < stop)
+    if seen.any():
+        born = history.mother_birth[seen]
+        warn_partial_ages(result, settings.ages, (start[seen] - born).min() / 12, (stop[seen] - born).max() / 12)
     return Births(tally, segments, design, domains.only(used), period)
 
 
@@ -93,6 +92,7 @@ def _period(data: Dataset, history: History, options: Options, result: Result) -
     if options["first_year"]:
         return calendar_period(data, history.interview, options, result)
     months = options["months"] or 36
+    warn_of_rounds(data, history.interview, result)
     result.note(
         f"Births and exposure count in months 1 to {months} before the interview, by the mother's age at the time."
     )

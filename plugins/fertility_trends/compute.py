@@ -9,6 +9,7 @@ from fertdesk.api import Context, Dataset, Options, Result, UserError
 from fertdesk.stats.cautions import SMALL_EXPOSURE, size_flags
 from fertdesk.stats.domains import ALL
 from fertdesk.stats.regression.report import interval_labels
+from fertdesk.stats.wording import interval_clause
 
 from .differences import between_groups, between_surveys
 from .ratios import rate_ratios
@@ -104,6 +105,11 @@ def _add_trend(result: Result, trend: pd.DataFrame, options: Options) -> None:
         result.warn(
             f"Some periods rest on fewer than {_SMALL:,} person-years and are marked. Longer periods are steadier."
         )
+    if (trend["estimate"] == 0).any():
+        result.warn(
+            "Some periods have no births. Their rate and error are 0, which does not mean that the true rate is 0."
+        )
+    result.note(f"Intervals ({options['level']:g}%) use Student's t; the lower limit of a rate stops at 0.")
     if trend[modelled]["estimate"].isna().any():
         result.warn(
             "Some TFRs are unavailable, because no woman in the group was observed at some age. Try five-year groups."
@@ -123,9 +129,8 @@ def _headline(trend: pd.DataFrame, differences: list[dict[str, Any]], options: O
         )
         return (
             f"{name} is {test['first_tfr']:.2f} for {test['first']} and {test['second_tfr']:.2f} for "
-            f"{test['second']}, a "
-            f"difference of {test['difference']:.2f} ({options['level']:g}% interval {test['lower']:.2f} to "
-            f"{test['upper']:.2f}), {verdict}."
+            f"{test['second']}, a difference of {test['difference']:.2f}"
+            f"{interval_clause(options['level'], test['lower'], test['upper'], 2)}, {verdict}."
         )
     overall = (
         trend[(trend["group"] == ALL) & (trend["indicator"] == "TFR")].dropna(subset="estimate").sort_values("year")
@@ -134,7 +139,5 @@ def _headline(trend: pd.DataFrame, differences: list[dict[str, Any]], options: O
         return f"{name} is unavailable, because no woman was observed at some ages."
     first, last = overall.iloc[0], overall.iloc[-1]
     earlier = f", against {first['estimate']:.2f} in {first['period']}" if len(overall) > 1 else ""
-    interval = (
-        "" if np.isnan(last["se"]) else f" ({options['level']:g}% interval {last['lower']:.2f} to {last['upper']:.2f})"
-    )
+    interval = interval_clause(options["level"], last["lower"], last["upper"], 2)
     return f"{name} was {last['estimate']:.2f} children per woman in {last['period']}{interval}{earlier}."

@@ -13,6 +13,7 @@ import pandas as pd
 from fertdesk.api import FloatArray, Result
 from fertdesk.stats.ages import AgeGroups
 from fertdesk.stats.cautions import warn_few_clusters
+from fertdesk.stats.dates import ONE_ROUND_YEARS
 from fertdesk.stats.intervals import critical_value
 from fertdesk.stats.variance import replicate, sum_by
 
@@ -20,8 +21,6 @@ from .survey import CellCounter, Survey
 
 SINGLE_YEARS = AgeGroups(tuple(range(15, 51)))
 _FIVES = np.kron(np.eye(7), np.ones((5, 1)))
-# A file whose interviews span more than this many years holds several rounds.
-_ONE_ROUND = 3
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class Periods:
     def of(cls, survey: Survey) -> Periods:
         interview, layout, options = survey.history.interview[survey.used], survey.data.layout, survey.options
         began, ended = layout.year_of(float(interview.min())), layout.year_of(float(interview.max()))
-        years, width = options["years"] + (ended - began) * (ended - began > _ONE_ROUND), options["period_years"]
+        years, width = options["years"] + (ended - began) * (ended - began > ONE_ROUND_YEARS), options["period_years"]
         return cls(survey, range(ended - width * -(-years // width), ended, width), width)
 
     def window(self, index: int) -> tuple[FloatArray, FloatArray]:
@@ -140,10 +139,15 @@ def _influence(expected: FloatArray, parts: FloatArray) -> FloatArray:
 
 
 def _complete_groups(periods: Periods) -> int:
-    """How many five-year groups from 15 had women of all their ages throughout the earliest period."""
-    survey = periods.survey
-    start, _ = periods.window(0)
-    oldest = np.nanmax((start - survey.history.mother_birth)[survey.used], initial=0) / 12
+    """How many five-year groups from 15 had women of all their ages throughout every period.
+
+    That is set by the earliest period of each round.
+    """
+    survey, oldest = periods.survey, 50.0
+    for index in range(len(periods.first_years)):
+        start, stop = periods.window(index)
+        if (seen := survey.used & (start < stop)).any():
+            oldest = min(oldest, (start - survey.history.mother_birth)[seen].max() / 12)
     return int(np.clip((oldest - 15) // 5, 0, 7))
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fertdesk.api import BoolArray, Dataset, FloatArray, IntArray, Options, Result, UserError
-from fertdesk.stats.dates import month_codes
+from fertdesk.stats.dates import warn_of_rounds
 from fertdesk.stats.design import SurveyDesign, open_design
-from fertdesk.stats.history import read_history
+from fertdesk.stats.history import read_history, read_marriage
 from fertdesk.stats.regression.matrix import Predictor
 from fertdesk.stats.regression.reading import Cases, chosen_predictors, keep_rows
 from fertdesk.stats.siblings import read_siblings
@@ -17,6 +17,7 @@ from fertdesk.stats.siblings import read_siblings
 from .deaths import FollowUp, read_deaths
 
 LATER = "2+"
+_LONGEST_INTERVAL = 480
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,13 @@ def read_births(data: Dataset, options: Options, result: Result) -> Births:
     design, history = open_design(data, options, result), read_history(data, options)
     history.warn_undated(options["birth_alive"] or options["birth_sex"], result)
     deaths = read_deaths(history, options, result)
-    order, interval, multiple = _spacing(data, options, result)
+    warn_of_rounds(data, history.interview, result)
+    married = np.full(data.n_rows, np.nan)
+    if options["marriage_date"]:
+        married = read_marriage(data, options["marriage_date"], history)
+    else:
+        result.note("There is no date of marriage, so first births have no interval and are left out.")
+    order, interval, multiple = _spacing(data, options, married)
     ago, first = history.interview[history.row] - history.date, order == 1
     needs = {
         "with no date of interview": ~np.isnan(ago),
@@ -70,7 +77,7 @@ def read_births(data: Dataset, options: Options, result: Result) -> Births:
         and options["birth_sex"]
         and not set(options["birth_sex"]) & set(options["predictors"])
     ):
-        covariates.insert(0, Predictor("Child's sex", history.girls(options)[used], ("boy", "girl")))
+        covariates.insert(0, Predictor("Child's sex", history.girls(options, result)[used], ("boy", "girl")))
     levels = (f"up to {options['cut']} months", f"over {options['cut']} months")
     long = (interval[used] > options["cut"]).astype(float)
     return Births(
@@ -84,7 +91,7 @@ def read_births(data: Dataset, options: Options, result: Result) -> Births:
     )
 
 
-def _spacing(data: Dataset, options: Options, result: Result) -> tuple[FloatArray, FloatArray, BoolArray]:
+def _spacing(data: Dataset, options: Options, married: FloatArray) -> tuple[FloatArray, FloatArray, BoolArray]:
     """Each birth's order and preceding interval, which twins share, and whether it is one of several."""
     history, siblings, sorted_row = read_siblings(data, options)
     row = np.empty_like(sorted_row)
@@ -101,10 +108,6 @@ def _spacing(data: Dataset, options: Options, result: Result) -> tuple[FloatArra
     shown = row >= 0
     if columns := options["birth_interval"]:
         interval = history.per_birth(columns)
-        history.refuse(shown & (interval < 0), "the interval {value} is negative", "Correct it.", columns)
-    married = np.full(data.n_rows, np.nan)
-    if options["marriage_date"]:
-        married = month_codes(data, options["marriage_date"])
-    else:
-        result.note("There is no date of marriage, so first births have no interval and are left out.")
+        bad = shown & ((interval < 0) | (interval > _LONGEST_INTERVAL))
+        history.refuse(bad, "{value} is not an interval in months", "Correct it or mark it as missing.", columns)
     return order[shown], np.where(order == 1, history.date - married[row], interval)[shown], multiple[shown]

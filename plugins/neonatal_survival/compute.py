@@ -5,6 +5,7 @@ import math
 from fertdesk.api import Context, Dataset, Options, Result
 from fertdesk.stats.regression.reading import keep_rows, known_values
 from fertdesk.stats.regression.report import Row
+from fertdesk.stats.wording import count_of, interval_clause
 
 from .births import LATER, read_births
 from .communities import add_community_models
@@ -20,7 +21,9 @@ def compute(data: Dataset, options: Options, context: Context) -> Result:
     context.progress(0.1, "Building life tables")
     rates = add_life_table(result, births, orders, level)
     if not births.followed.died.any():
-        result.headline = f"There are no {options['follow_up']} deaths among the {len(births.order):,} births used."
+        result.headline = (
+            f"There are no {options['follow_up']} deaths in the {count_of(len(births.order), 'birth')} used."
+        )
         result.warn("There are no events, so no model can be fitted. Try a longer period.")
         return result
     add_curves(result, births, main, orders[main], level)
@@ -30,11 +33,11 @@ def compute(data: Dataset, options: Options, context: Context) -> Result:
     add_logistic(result, births, main, orders[main] & complete, level)
     if options["community"]:
         add_community_models(result, data, births, options, context)
-    result.headline = _headline(main, rates, ratios, options)
+    result.headline = _headline(main, rates, ratios, options, bool(births.covariates))
     return result
 
 
-def _headline(order: str, rates: list[Row], ratios: list[Row], options: Options) -> str:
+def _headline(order: str, rates: list[Row], ratios: list[Row], options: Options, adjusted: bool) -> str:
     parts = [
         f"{row['estimate']:.1f} per 1,000 after an interval {row['interval']}" for row in rates if row["order"] == order
     ]
@@ -46,6 +49,7 @@ def _headline(order: str, rates: list[Row], ratios: list[Row], options: Options)
         return f"{sentence}."
     compared = "short" if options["baseline"] == "long" else "long"
     return (
-        f"{sentence}; a {compared} interval carries {ratio['hazard_ratio']:.2f} times the hazard of "
-        f"{options['follow_up']} death, {options['level']:g}% interval {ratio['lower']:.2f} to {ratio['upper']:.2f}."
+        f"{sentence}; {'after adjustment, ' if adjusted else ''}a {compared} interval carries "
+        f"{ratio['hazard_ratio']:.2f} times the hazard of "
+        f"{options['follow_up']} death{interval_clause(options['level'], ratio['lower'], ratio['upper'], 2)}."
     )

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fertdesk.api import BoolArray, FloatArray, Options, Result, UserError
+from fertdesk.stats.deaths import dead_without_age, death_ages
 from fertdesk.stats.history import History
 
 _ADVICE = "Correct it or mark it as missing."
+_KEYS = ("death_age_code", "death_age_days", "death_age_months")
 _DAYS_A_MONTH = 365.25 / 12
 
 
@@ -33,34 +35,24 @@ class Deaths:
 
 
 def read_deaths(history: History, options: Options, result: Result) -> Deaths:
-    days, months, dead = _ages(history, options)
-    if options["birth_alive"]:
-        alive = _alive(history, options)
-        problem = "the child is marked as alive ({value}) but has an age at death"
-        history.refuse(
-            dead & (alive == 1), problem, "Ages at death must be empty for the living.", options["birth_alive"]
-        )
-        dead |= alive == 0
-    elif dead.all():
-        raise UserError("Every child has an age at death. Mark the code of living children as missing.")
+    if not any(options[key] for key in _KEYS):
+        raise UserError(f"Choose the age at death: one of {', '.join(_KEYS)}.", "death_age_months")
+    days, months = _ages(history, options)
+    ageless = dead_without_age(history, options, _KEYS, ~np.isnan(months), result)
     lived = history.interview[history.row] - history.date
     infant = FollowUp(np.where(months < 12, np.floor(months) + 0.5, np.minimum(lived, 12)), months < 12)
-    return Deaths(_neonatal(days, months, int(options["neonatal_days"]), result), infant, dead & np.isnan(months))
+    return Deaths(_neonatal(days, months, int(options["neonatal_days"]), result), infant, ageless)
 
 
-def _ages(history: History, options: Options) -> tuple[FloatArray, FloatArray, BoolArray]:
-    """Ages at death in days and in months, NaN where not known, and who has any entry at all."""
-    keys = ("death_age_code", "death_age_days", "death_age_months")
-    if not any(options[key] for key in keys):
-        raise UserError(f"Choose the age at death: one of {', '.join(keys)}.", "death_age_months")
-    code, days, months = (history.per_birth(options[key]) for key in keys)
-    dead = ~(np.isnan(code) & np.isnan(days) & np.isnan(months))
-    for key, age in zip(keys[1:], (days, months), strict=True):
-        history.refuse(age < 0, "the age at death {value} is negative", _ADVICE, options[key])
-    history.refuse(months > 720, "{value} is not an age at death in months", _ADVICE, options[keys[2]])
+def _ages(history: History, options: Options) -> tuple[FloatArray, FloatArray]:
+    """Ages at death in days and in months, NaN where not known."""
+    # A code labelled "days: number missing" still gives the unit, so labels are not consulted.
+    code = history.per_birth(options["death_age_code"], history.births_data.numbers)
+    days = death_ages(history, options["death_age_days"], "days")
+    months = death_ages(history, options["death_age_months"])
     unit, number = np.floor(code / 100), code - 100 * np.floor(code / 100)
     problem = "{value} is not a DHS code for age at death (1xx days, 2xx months, 3xx years)"
-    history.refuse(~np.isnan(code) & ~np.isin(unit, (1, 2, 3, 9)), problem, _ADVICE, options[keys[0]])
+    history.refuse(~np.isnan(code) & ~np.isin(unit, (1, 2, 3, 9)), problem, _ADVICE, options["death_age_code"])
     # Numbers from 97 up mean that only the unit is known.
     number[number >= 97] = np.nan
     days = np.where(unit == 1, number, days)
@@ -69,19 +61,7 @@ def _ages(history: History, options: Options) -> tuple[FloatArray, FloatArray, B
         [np.floor(days / _DAYS_A_MONTH), 0, number, 12 * np.fmax(number, 1)],
         np.nan,
     )
-    return days, np.where(np.isnan(months), converted, months), dead
-
-
-def _alive(history: History, options: Options) -> FloatArray:
-    data, columns = history.births_data, options["birth_alive"]
-    first = data.categories(columns[0])
-    alive = first.values[first.index(options["alive_code"], "alive_code")]
-
-    def read(name: str) -> FloatArray:
-        groups = data.categories(name)
-        return np.array([*(float(value == alive) for value in groups.values), np.nan])[groups.codes]
-
-    return history.per_birth(columns, read)
+    return days, np.where(np.isnan(months), converted, months)
 
 
 def _neonatal(days: FloatArray, months: FloatArray, limit: int, result: Result) -> FollowUp:

@@ -4,7 +4,6 @@ from fertdesk.api import (
     Columns,
     Example,
     Integer,
-    Level,
     Levels,
     Method,
     Switch,
@@ -16,6 +15,7 @@ from fertdesk.api import (
     level_field,
     per_birth_field,
 )
+from fertdesk.api.survey_fields import survival_fields
 from fertdesk.stats.regression.fields import predictor_fields
 
 _HISTORY, _COMMUNITY = "Birth history", "Community models"
@@ -93,19 +93,7 @@ METHOD = Method(
         per_birth_field("death_age_code", "Age at death, DHS code", help="1xx days, 2xx months, 3xx years."),
         per_birth_field("death_age_days", "Age at death in days", when=When("death_age_code", unless=True)),
         per_birth_field("death_age_months", "Age at death in months", help="Empty for a living child."),
-        per_birth_field(
-            "birth_alive", "Whether alive", advanced=True, help="Finds dead children with no age at death."
-        ),
-        Level(
-            "alive_code",
-            "Code for alive",
-            of="birth_file",
-            column="birth_alive",
-            prefer=("yes", "alive", "y", "1"),
-            required=True,
-            section=_HISTORY,
-            advanced=True,
-        ),
+        *survival_fields(),
         per_birth_field("birth_order", "Birth order", advanced=True, help="If empty, it is found from the dates."),
         per_birth_field(
             "birth_interval",

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from fertdesk.api import Column, Columns, Context, Dataset, Options, Result, UserError
+from fertdesk.stats.codes import Codebook
 from fertdesk.stats.design import open_design
 from fertdesk.stats.domains import read_domains
 from fertdesk.stats.regression.report import interval_labels
@@ -84,6 +85,12 @@ def compute(data: Dataset | None, options: Options, context: Context) -> Result:
     add("curves", found.curves, "Share with another birth by each year", shown=False)
     _warn(result, found, excess, keys)
 
+    if surveyed and any(row["excess"] < 0 for row in totals):
+        result.warn(
+            "A negative excess means that many women have not finished childbearing: the ratios count births still "
+            "to come, and the actual births do not. Use older women."
+        )
+
     first = totals[0]
     where = (
         f" in {first['survey']}"
@@ -136,10 +143,14 @@ def _carry_over(options: Options, main: Dataset, other: Dataset) -> Options:
             raise UserError(f"'{other.name}' has no column like '{chosen[0]}' ({item.label}).", "other_surveys")
         carried[item.key] = names if isinstance(item, Columns) else next(iter(names), None)
     # Rounds word their labels differently, but keep their codes.
-    for level, key in (("girl_code", "birth_sex"), ("married_code", "marital_status")):
-        if options[level]:
-            groups = main.categories(options[key] if isinstance(options[key], str) else options[key][0])
-            carried[level] = groups.values[groups.index(options[level])]
+    if options["married_code"]:
+        groups = main.categories(options["marital_status"])
+        carried["married_code"] = groups.values[groups.index(options["married_code"])]
+    if options["girl_code"]:
+        book = Codebook(main)
+        for name in options["birth_sex"]:
+            book.read(name)
+        carried["girl_code"] = book.value_of(options["girl_code"])
     return carried
 
 

@@ -105,7 +105,7 @@ METHOD = Method(
             "Marital status",
             kind="category",
             role="marital_status",
-            guess=("v502", "v501"),
+            guess=("v501",),
             section=_WOMEN,
             advanced=True,
             when=(_HISTORY, When("exclude_unmarried")),

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from fertdesk.api import BoolArray, Dataset, FloatArray, IntArray, Options, Result, UserError
-from fertdesk.stats.birth_order import Siblings, sort_siblings
-from fertdesk.stats.dates import month_codes
-from fertdesk.stats.history import History, read_history
-from fertdesk.stats.siblings import read_siblings
+from fertdesk.stats.codes import measured
+from fertdesk.stats.dates import warn_of_rounds
+from fertdesk.stats.history import History, read_history, read_marriage
+from fertdesk.stats.siblings import Siblings, read_siblings, sort_siblings
 from fertdesk.stats.wording import listed
 
 _YOUNGEST_BRIDE, _YOUNGEST_MOTHER = 10 * 12, 13 * 12
@@ -37,9 +37,12 @@ def read_intervals(
         raise UserError("Choose the sex of each child ('birth_sex'), from which sons are counted.", "birth_sex")
     history = read_history(data, options)
     history.warn_undated(options["birth_sex"], result)
+    warn_of_rounds(data, history.interview, result)
+    if not len(history.date):
+        raise UserError(f"'{data.name}' holds no dated births to work from.", "birth_dates")
     siblings = sort_siblings(history, options)
     row, date, parity = history.row[siblings.birth], history.date[siblings.birth], siblings.rank
-    woman, son = np.cumsum(parity == 1) - 1, 1 - history.girls(options)[siblings.birth]
+    woman, son = np.cumsum(parity == 1) - 1, 1 - history.girls(options, result)[siblings.birth]
 
     used: BoolArray = np.ones(int((parity == 1).sum()), bool)
     counts: list[dict[str, Any]] = []
@@ -98,10 +101,10 @@ def _rules(
         status = data.categories(options["marital_status"])
         unmarried = status.codes[row] != status.index(options["married_code"], "married_code")
     if options["unions"]:
-        unions = data.numbers(options["unions"])[row]
+        unions = measured(data, options["unions"])[row]
         remarried = (unions > 1) & (unions < 9)  # DHS codes an unknown number as 9.
     if options["marriage_date"]:
-        married = month_codes(data, options["marriage_date"])[row]
+        married = read_marriage(data, options["marriage_date"], history)[row]
         young_bride, premarital = married - born < _YOUNGEST_BRIDE, first_birth < married
     skipped = np.abs(history.per_birth(options["birth_order"])[siblings.birth] - parity) > 0
     return {
@@ -127,7 +130,7 @@ def _lost_births(data: Dataset, history: History, options: Options) -> BoolArray
     lost = np.zeros(data.n_rows, bool)
     dated = np.bincount(history.mother)[history.mother]
     if data.role("children_ever_born"):
-        lost[history.row] = data.numbers(data.role("children_ever_born")[0])[history.row] > dated
+        lost[history.row] = measured(data, data.role("children_ever_born")[0])[history.row] > dated
     if len(history.date_columns) > 1 and not options["birth_file"]:
         sexed = sum((data.categories(name).codes >= 0).astype(int) for name in options["birth_sex"])
         lost[history.row] |= np.asarray(sexed)[history.row] > dated

@@ -21,6 +21,7 @@ from fertdesk.stats.regression.reading import (
     read_predictors,
 )
 from fertdesk.stats.regression.report import Row, add_coefficients, attempt, coefficient_rows
+from fertdesk.stats.wording import interval_clause
 
 from .birth_weight import add_heaping, read_grams
 from .prevalence import add_prevalence, prevalence_rows
@@ -56,13 +57,13 @@ def compute(data: Dataset, options: Options, context: Context) -> Result:
     rows = [row for p in (everyone, *predictors) if p.levels for row in prevalence_rows(p, y, design, level)]
     add_prevalence(result, "prevalence", rows, f"Prevalence of {event}", level)
     overall = rows[0]
-    interval = f", {level:g}% interval {overall['lower']:.1f} to {overall['upper']:.1f}" if overall["se"] >= 0 else ""
+    interval = interval_clause(level, overall["lower"], overall["upper"], 1)
     result.headline = f"The prevalence of {event} is {overall['prevalence']:.1f}%{interval}."
     if options["by"]:
         areas = read_predictors(data, [options["by"]], [options["by"]], {}, result, cases)[0].take(used)
         if unplaced := int(np.isnan(areas.values).sum()):
             result.warn(f"{unplaced:,} rows have no value in '{areas.name}'. They count in All and in no district.")
-        if rows := prevalence_rows(areas, y, design, level):
+        if areas.levels and (rows := prevalence_rows(areas, y, design, level)):
             add_prevalence(result, "districts", rows, f"Prevalence by '{areas.title}'", level)
 
     if np.ptp(y) == 0:

@@ -25,10 +25,8 @@ def compute(data: Dataset, options: Options, context: Context) -> Result:
     if by_age:
         fit = _within_reach(fit, sample, options, design, result)
     fit = with_survival_error(fit, sample, survival_variance)
-    report_sample(result, sample, fit)
-    if by_age and not options["age_population"]:
-        reason = "GFR is unavailable: samples drawn by age do not show the age structure. Choose 'age_population'."
-        result.notes = [reason if note.startswith("GFR is") else note for note in result.notes]
+    structure = "the age structure, which samples drawn by age do not show (option 'age_population')"
+    report_sample(result, sample, fit, structure if by_age and not options["age_population"] else "")
 
     formulas = {"independent": "p(1 − p)/(n − 1)"} if by_age else {"V1": "V1", "V2": "V2"}
     for name, (formula, label) in zip(("published", "published_v2"), formulas.items(), strict=False):

@@ -112,7 +112,8 @@ def test_no_deaths_at_one_order_or_at_all_is_named():
     ("change", "words"),
     [
         (lambda t: t.drop(columns=["b6", "b7"]), "Choose the age at death"),
-        (lambda t: t.assign(b7=t.b7.fillna(0)), "marked as alive"),
+        (lambda t: t.assign(b7=t.b7.fillna(0)), "Every child has a value in 'b7'"),
+        (lambda t: t.assign(b7=t.b7.mask(t.index % 500 == 0, 0)), "marked as alive"),
         (lambda t: t.assign(b6=t.b6 - 100), "not a DHS code"),
         (lambda t: t.assign(b7=-t.b7), "negative"),
         (lambda t: t.assign(caseid=t.v001), "another age"),

@@ -35,7 +35,7 @@ def check(monkeypatch):
         module = importlib.import_module(f"fertdesk_plugins.{method.replace('-', '_')}.compute")
         report = module.report_sample
 
-        def spy(result, sample, fit):
+        def spy(result, sample, fit, *_):
             seen.append(fit.totals.spread)
             report(result, sample, fit)
 

@@ -18,7 +18,7 @@ def outcome_fields(*, required: bool = True, help: str = "") -> list[Field]:
             "event",
             "The event is",
             column="outcome",
-            prefer=("yes", "y", "true", "positive", "case"),
+            prefer=("yes", "y", "true", "positive", "case", "oui", "sí", "sim"),
             fallback="last",
             required=True,
         ),

@@ -12,6 +12,7 @@ import numpy as np
 from fertdesk.api import BoolArray, Categories, Dataset, FloatArray, IntArray, Options, Result, UserError
 from fertdesk.data.categories import distinct_codes
 from fertdesk.data.variables import plain
+from fertdesk.stats.codes import NINES
 from fertdesk.stats.regression.matrix import Predictor
 from fertdesk.stats.wording import listed
 
@@ -96,7 +97,7 @@ def read_predictors(
     predictors: dict[str, Predictor] = {}
     labels = []
     for name in names:
-        title, family = _birth_family(data, name, names, cases)
+        title, family = birth_family(data, name, names, cases)
         if title in predictors:
             continue
         label = data.variable(name).label
@@ -154,7 +155,7 @@ def keep_rows(result: Result, needs: Mapping[str, BoolArray], unit: str = "rows"
     return used
 
 
-def _birth_family(data: Dataset, name: str, chosen: Sequence[str], cases: Cases) -> tuple[str, dict[int, str]]:
+def birth_family(data: Dataset, name: str, chosen: Sequence[str], cases: Cases) -> tuple[str, dict[int, str]]:
     """The predictor's title, and its column for each birth if it describes births and not their mother."""
     own = _NUMBERED.fullmatch(name)
     if cases.number is None or not own:
@@ -185,7 +186,12 @@ def _merged_levels(parts: Sequence[Categories]) -> dict[object, str]:
 
 def _warn_of_codes(data: Dataset, name: str, values: FloatArray, result: Result) -> None:
     labels = data.variable(name).value_labels
-    if found := [f"{plain(code)} ({text})" for code, text in labels.items() if (values == code).any()]:
+    found = [f"{plain(code)} ({text})" for code, text in labels.items() if (values == code).any()]
+    nines = np.isin(values, NINES)
+    # Unlabelled, they give themselves away by lying far above every other value.
+    far = np.unique(values[nines & (0.8 * values > np.nanmax(values[~nines], initial=0))])
+    found += [plain(code) for code in far if code not in labels]
+    if found:
         result.warn(
             f"'{name}' is used as a number, including {listed(found)}. If these are not real values, mark them as "
             "missing."

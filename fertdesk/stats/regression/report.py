@@ -45,6 +45,7 @@ def coefficient_rows(fit: Fit, level: float, ratio: str = "odds_ratio", **first:
     reach = critical_value(level, fit.df) * se
     with np.errstate(over="ignore"):
         ratios, lower, upper = (np.exp(fit.estimate + shift) for shift in (0, -reach, reach))
+    ratios, upper = (np.where(np.isinf(values), np.nan, values) for values in (ratios, upper))
     p_value = 2 * stdtr(fit.df, -np.abs(fit.estimate / se))
     rows = []
     for j, term in enumerate(fit.terms):

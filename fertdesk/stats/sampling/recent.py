@@ -6,8 +6,9 @@ import numpy as np
 
 from fertdesk.api import Dataset, Options, Result, UserError
 from fertdesk.stats.ages import AgeGroups
+from fertdesk.stats.all_women import only_married
 from fertdesk.stats.counts import Counts, read_counts
-from fertdesk.stats.exposure import births_in
+from fertdesk.stats.exposure import births_in, require_childless
 from fertdesk.stats.fertility import FertilitySettings
 from fertdesk.stats.history import read_history
 from fertdesk.stats.sampling.sample import require_women
@@ -29,20 +30,21 @@ def read_recent_births(data: Dataset, options: Options, ages: AgeGroups, result:
     counts = _from_history(data, options, ages, result) if history else read_counts(data, options, ages)
     require_women(counts, options["mother_birth" if history else "age"])
     counts.report(result, clustered=False)
+    if only_married(data):
+        result.warn(
+            f"'{data.name}' holds only women who are or were married. Its rates are marital ones, which lie above "
+            "those of all women."
+        )
     return counts
 
 
 def _from_history(data: Dataset, options: Options, ages: AgeGroups, result: Result) -> Counts:
     history, months = read_history(data, options), options["months"]
-    if history.rows_are_births:
-        raise UserError(
-            f"'{data.name}' has one row a birth, so it lacks the women without children. Open the women's file.",
-            "birth_dates",
-        )
+    require_childless(data, history.rows_are_births)
     inside, _ = births_in(history, history.interview - months, history.interview, ages)
     mothers = history.row[inside]
     births = np.bincount(mothers, minlength=data.n_rows).astype(float)
-    sexes = history.girls(options)[inside] if options["birth_sex"] else np.zeros(len(mothers))
+    sexes = history.girls(options, result)[inside] if options["birth_sex"] else np.zeros(len(mothers))
     if unknown := int(np.isnan(sexes).sum()):
         result.warn(f"{unknown:,} births have no recorded sex and are not counted as girls.")
     girls = np.bincount(mothers, np.nan_to_num(sexes), data.n_rows).astype(float)

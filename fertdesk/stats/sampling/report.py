@@ -24,10 +24,10 @@ _COMPARISON_LABELS = {
 }
 
 
-def report_sample(result: Result, sample: Sample, fit: Fit) -> None:
+def report_sample(result: Result, sample: Sample, fit: Fit, gfr_needs: str = "") -> None:
     """The headline, the tables ``rates``, ``mean_age`` and ``comparison``, and their warnings."""
     period = f"the {sample.months}-month reference period"
-    report_fertility(result, fit.estimates, fit.totals, sample.settings, period, sample.marital)
+    report_fertility(result, fit.estimates, fit.totals, sample.settings, period, sample.marital, gfr_needs)
     result.note(
         f"Every woman counts for {sample.months} months at her recorded age, not at her age when each child was born."
     )
