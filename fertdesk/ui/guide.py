@@ -16,9 +16,17 @@ QUESTION = "How were the women chosen?"
 def suggested(methods: Iterable[Method], data: Dataset | None) -> Method | None:
     """The method whose answer has the most roles, all of which the dataset has; none if two tie.
 
-    An answer that needs no role is never suggested: a design left undeclared is no evidence of a simple sample.
+    Weights, or strata together with clusters, make a complex survey, which only an answer that names the weight
+    covers. An answer that needs no role is never suggested: a design left undeclared is no evidence of a simple sample.
     """
-    fitting = [(len(m.guide.roles), m) for m in methods if data and m.guide and all(map(data.role, m.guide.roles))]
+    if data is None:
+        return None
+    answers = [(m.guide.roles, m) for m in methods if m.guide]
+    granted = set()
+    if data.role("weight") or (data.role("stratum") and data.role("cluster")):
+        answers = [(roles, m) for roles, m in answers if "weight" in roles]
+        granted.add("weight")
+    fitting = [(len(roles), m) for roles, m in answers if all(map(data.role, set(roles) - granted))]
     most = max((count for count, _ in fitting), default=0)
     best = [method for count, method in fitting if count == most]
     return best[0] if most and len(best) == 1 else None
