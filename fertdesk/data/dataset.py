@@ -95,6 +95,8 @@ class Dataset:
             if not hint:
                 names = ", ".join(v.name for v in self.variables[:12])
                 hint = f" Its columns are: {names}{', ...' if len(self.variables) > 12 else '.'}"
+                if "header_row" in getattr(self.source, "detected", ()):
+                    hint += " If these come from a title, read setting 'header_row' gives the row with the names."
             raise UserError(f"'{self.name}' has no column '{name}'.{hint}")
         return self._by_name[exact]
 

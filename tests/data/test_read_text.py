@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import fertdesk
 from fertdesk.data.opening import Question, open_dataset, open_text
-from fertdesk.data.readers import table, text_source
+from fertdesk.data.readers import delimited, table, text_source
 from fertdesk.errors import UserError
 
 AGES = [f"{age}-{age + 4}" for age in range(15, 50, 5)]
@@ -266,7 +266,7 @@ def test_namesakes_are_numbered_and_a_missing_header_is_made_up():
 
 def test_a_large_file_is_read_by_column_with_the_same_result(save, monkeypatch):
     monkeypatch.setattr(table, "KEPT_CELLS", 100)
-    monkeypatch.setattr(table, "_BATCH_CELLS", 100)
+    monkeypatch.setattr(delimited, "_BLOCK_CELLS", 100)
     rows = [f'{i},"a, {i % 3}",{"2019-03-25" if i > 400 else ""},{"x" if i == 450 else i}' for i in range(500)]
     data = open_dataset(save("\n".join(["id,area,born,n", *rows[:300], "", *rows[300:], "Total,,,9"])))
     assert [v.kind for v in data.variables] == ["number", "text", "date", "number"]

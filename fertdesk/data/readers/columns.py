@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +16,7 @@ from fertdesk.data.readers.grid import Cell, spell
 from fertdesk.data.readers.numerals import readings
 from fertdesk.data.readers.settings import Question, Settings
 from fertdesk.data.readers.spelled_dates import SpelledDate, read_date
+from fertdesk.data.readers.spellings import MERGED, level
 from fertdesk.data.variables import Kind, plain
 
 MISSING_WORDS = {
@@ -37,6 +37,8 @@ MISSING_WORDS = {
     "—",
     ".",
 }
+_MOST_CODES = 20
+"""More distinct numbers than this are measurements, not codes such as 0, 1, 2 and 3+."""
 _ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 _AGE_GROUP = re.compile(r"\d\d? ?[-–] ?\d\d?")
 _EXCEL_AGE_GROUP = re.compile(r"\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d|\d{4}-\d\d-\d\d")
@@ -159,6 +161,7 @@ class RawColumn:
         decimal = self.settings.decimal or (self._decimal(doubtful, habits) if doubtful else "point")
         side = ("point", "comma").index(decimal)
         found = {index: value for index, pair in self.numbers.items() if (value := pair[side]) is not None}
+        self._refuse_other_mark(decimal, doubtful)
         if len(found) < len(self.present):
             reading = self._as_text(found)
         else:
@@ -169,6 +172,18 @@ class RawColumn:
         elif doubtful and decimal == "comma":
             reading.remarks.append("The comma was taken as the decimal mark in {columns}.")
         return reading
+
+    def _refuse_other_mark(self, decimal: str, doubtful: list[int]) -> None:
+        """A decimal comma carried over from another file would leave 0.753 alone and make 1.234 into 1234."""
+        other = "point" if decimal == "comma" else "comma"
+        if (
+            self.settings.decimal
+            and self.decimals_shown == {other}
+            and any(None not in self.numbers[i] for i in doubtful)
+        ):
+            problem = f"has a decimal {other}, but read setting 'decimal' says {decimal}. Change or clear the setting."
+            index = next(i for i in doubtful if None in self.numbers[i])
+            raise self._ask(index, problem, "decimal", {f"The decimal mark is a {other}": {"decimal": other}})
 
     def _decimal(self, doubtful: list[int], habits: Habits) -> str:
         shown = self.decimals_shown
@@ -203,12 +218,12 @@ class RawColumn:
         merged = False
         for index in sorted(self.present, key=lambda index: -counts[index]):
             text = plain(numbers[index]) if index in numbers else self.texts[index]
-            reading.values[index] = levels.setdefault(_level(text), text)
+            reading.values[index] = levels.setdefault(level(text), text)
             merged |= reading.values[index] != text
+        if len(self.numbers) > _MOST_CODES:
+            reading.remarks.append("Some cells among the numbers in {columns} are not numbers, so all are text.")
         if merged:
-            reading.remarks.append(
-                "Spellings that differ only by spaces, letter case or a full stop are one level in {columns}."
-            )
+            reading.remarks.append(MERGED)
         if any(map(_AGE_GROUP.fullmatch, levels)) and any(map(_EXCEL_AGE_GROUP.fullmatch, levels.values())):
             reading.remarks.append(
                 "A spreadsheet seems to have turned groups such as 10-14 into dates in {columns}. Retype them as text."
@@ -220,6 +235,8 @@ class RawColumn:
         order = self.settings.date_order or self._order(habits)
         self._refuse_half_converted()
         values = {index: date.value(order, calendar) for index, date in self.dates.items()}
+        counted = self._day_numbers([value for value in values.values() if isinstance(value, datetime)])
+        values |= counted
         marked = self.settings.missing_codes(self.name)
         future = [i for i, date in self.dates.items() if min(date.orders.values())[0] >= 2050]
         if not self.settings.calendar and 2 * len(future) > len(self.dates):
@@ -240,11 +257,22 @@ class RawColumn:
         else:
             remark = f"Dates of the {calendar.capitalize()} calendar became century-month codes in {{columns}}."
             reading = Reading("number", np.array(cells, float), [remark])
+        if counted:
+            reading.remarks.append("A spreadsheet's day numbers, such as 43466, were read as dates in {columns}.")
         if self.orders_possible:
             reading.remarks.append(f"Dates were read as {_ORDERS[order]} in {{columns}}.")
         if any(date.short_year for date in self.dates.values()):
             reading.remarks.append("Two-digit years were placed in the last hundred years in {columns}.")
         return reading
+
+    def _day_numbers(self, dates: list[datetime]) -> dict[int, datetime]:
+        """Cells of a sheet that lost their date format, if they fall within a year of the other dates."""
+        if not dates:
+            return {}
+        start = datetime(1899, 12, 30)
+        low, high = max((min(dates) - start).days - 366, 10_000), (max(dates) - start).days + 366
+        cells = ((index, cell) for index, cell in enumerate(self.cells) if isinstance(cell, float))
+        return {index: start + timedelta(days) for index, days in cells if low <= days <= high}
 
     def _order(self, habits: Habits) -> str:
         possible, calendar = self.orders_possible or ["dmy"], self.settings.calendar or "gregorian"
@@ -268,15 +296,6 @@ class RawColumn:
                 "as text. Open the original text file instead, or retype the column."
             )
             raise self._ask(next(iter(stored)), problem, "text", {})
-
-
-def _level(text: str) -> str:
-    """What is left of a label without its case, spare spaces and closing full stop."""
-    if text.replace(" ", "").isdecimal():
-        return text  # The spaces tell one DHS case identifier from another.
-    # Only the full-width letters: the whole compatibility form would make 10² equal 102.
-    text = re.sub("[！-～]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
-    return re.sub(r" ?([-–/]) ?", r"\1", " ".join(text.casefold().split())).removesuffix(".")
 
 
 def habits_of(columns: Sequence[RawColumn], comma_separated: bool) -> Habits:

@@ -6,12 +6,13 @@ import codecs
 import csv
 import io
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from fertdesk.data.limits import MAX_LINE_CHARACTERS, check_shape
+from fertdesk.data.readers.blocks import Block, split_lines
 from fertdesk.data.readers.encodings import guessed_note, is_utf8, legacy_encoding, wide_encoding
 from fertdesk.data.readers.files import DataFile
 from fertdesk.data.readers.grid import Row
@@ -20,6 +21,7 @@ from fertdesk.data.readers.settings import SEPARATORS, Settings
 from fertdesk.errors import UserError
 
 _BLOCK_BYTES = 1 << 20
+_BLOCK_CELLS = 200_000
 _MARKS = ("\t", ";", "|", ",")
 """In order of precedence: text and numbers are likelier to hold the later ones."""
 
@@ -41,20 +43,49 @@ class TextGrid:
         first = head[0].strip('"\r\n') if head else ""
         self._declared = first[4] if len(first) == 5 and first.lower().startswith("sep=") else None
         self._separator = SEPARATORS.get(settings.separator or "") or self._declared or _find_separator(head)
+        self._padding = f'{self._separator} \t\r\n"\x1a\xa0\ufeff'
         names = {mark: name for name, mark in SEPARATORS.items()}
         self.detected: dict[str, Any] = {"encoding": self._encoding, "separator": names.get(self._separator)}
 
-    def rows(self, columns: int = -1) -> Iterator[Row]:
-        separator, padding = self._separator, f'{self._separator} \t\r\n"\x1a\xa0\ufeff'
-        lines, blank, line = enumerate(self._lines(), 1), array("q"), "\n"
-        for number, line in islice(lines, 1 if self._declared else 0, None):
-            if not line.lstrip(padding):
+    def rows(self) -> Iterator[Row]:
+        lines = islice(enumerate(self._lines(), 1), 1 if self._declared else 0, None)
+        return self._split(lines, lines, array("q"))
+
+    def batches(self, after: int, width: int) -> Iterator[Block | list[Row]]:
+        source, blank, last = self._lines(), array("q"), "\n"
+        done = sum(1 for _ in islice(source, 1 if self._declared else 0))
+        while lines := list(islice(source, max(_BLOCK_CELLS // width, 20) if done >= after else 1)):
+            first, last, padding = done + 1, lines[-1], self._padding
+            done += len(lines)
+            regular = first > after and all(line.lstrip(padding) for line in lines)
+            if regular and (parts := split_lines(lines, self._separator, width)):
+                yield Block(range(first, done + 1), partial(self._rows_of, lines, first), self._separator, *parts)
+                continue
+
+            def further() -> Iterator[tuple[int, str]]:
+                """A quoted cell may run on past this batch."""
+                nonlocal done, last
+                for line in source:
+                    done, last = done + 1, line
+                    yield done, line
+
+            own = enumerate(lines, first)
+            yield [row for row in self._split(own, chain(own, further()), blank) if row[0] > after]
+        self.blank_lines, self.ends_abruptly = blank, not last.endswith(("\n", "\r"))
+
+    def _rows_of(self, lines: Sequence[str], first: int, start: int) -> Iterator[Row]:
+        return self._split(enumerate(lines[start:], first + start), iter(()), array("q"))
+
+    def _split(
+        self, lines: Iterable[tuple[int, str]], following: Iterator[tuple[int, str]], blank: array[int]
+    ) -> Iterator[Row]:
+        for number, line in lines:
+            if not line.lstrip(self._padding):
                 blank.append(number)
             elif '"' in line:
-                yield number, self._quoted(number, line, lines)
+                yield number, self._quoted(number, line, following)
             else:
-                yield number, line.rstrip("\r\n\x1a").split(None if separator == " " else separator, columns)
-        self.blank_lines, self.ends_abruptly = blank, not line.endswith(("\n", "\r"))
+                yield number, line.rstrip("\r\n\x1a").split(None if self._separator == " " else self._separator)
 
     def _quoted(self, number: int, first: str, lines: Iterator[tuple[int, str]]) -> list[str]:
         taken = [first.strip(" ") if self._separator == " " else first]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import math
 from abc import abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -15,9 +16,12 @@ import numpy as np
 from fertdesk.data.arrays import Array
 from fertdesk.data.limits import check_shape
 from fertdesk.data.readers.settings import Question, Settings
+from fertdesk.data.readers.spellings import MERGED, respellings
 from fertdesk.data.source import Origin, Source
 from fertdesk.data.variables import Variable
 from fertdesk.errors import UserError
+
+_EXAMINED_CELLS = 2_000_000
 
 Reopen = tuple[Callable[..., Source], tuple[Any, ...]]
 
@@ -92,6 +96,29 @@ class FileSource(Source):
         self.variables = tuple(map(self._with_missing, variables) if self.settings.missing else variables)
         self.n_rows = n_rows
 
+    def examine_spellings(self, read_first: Callable[[Sequence[str], int], dict[str, Array]]) -> None:
+        """Looks at the first rows of the text columns, so that the notes tell of merged spellings from the start."""
+        if names := [variable.name for variable in self._free_text()]:
+            self.merge_spellings(read_first(names, min(self.n_rows, _EXAMINED_CELLS // len(self.variables), 50_000)))
+
+    def merge_spellings(self, columns: dict[str, Array]) -> dict[str, Array]:
+        """Gives each level of a text column its commonest spelling."""
+        for variable in self._free_text():
+            if (values := columns.get(variable.name)) is None:
+                continue
+            counts = Counter(values.tolist())
+            for code in (None, *variable.missing):
+                del counts[code]
+            if usual := respellings(counts):
+                columns[variable.name] = np.array([usual.get(value, value) for value in values.tolist()], object)
+                self.notes = tuple(dict.fromkeys((*self.notes, MERGED.format(columns=f"'{variable.name}'"))))
+        return columns
+
+    def _free_text(self) -> list[Variable]:
+        """Labelled codes such as "a" and "A" are told apart on purpose."""
+        texts = (variable for variable in self.variables if variable.kind == "text" and not variable.value_labels)
+        return [variable for variable in texts if not self.settings.keeps_text(variable.name)]
+
     def _with_missing(self, variable: Variable) -> Variable:
         codes = map(_code, self.settings.missing_codes(variable.name))
         apt = [code for code in codes if variable.kind == "text" or not isinstance(code, str)]
@@ -107,7 +134,7 @@ class StreamedSource(FileSource):
     def read_first(self, names: Sequence[str], rows: int) -> dict[str, Array]: ...
 
     def read(self, names: Sequence[str]) -> dict[str, Array]:
-        return self.read_first(names, self.n_rows)
+        return self.merge_spellings(self.read_first(names, self.n_rows))
 
     def read_rows(self, names: Sequence[str], start: int, stop: int) -> dict[str, Array]:
         if names and 0 < stop <= self.EARLY_ROWS < self.n_rows:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any, Protocol, TypeAlias
 
+from fertdesk.data.readers.blocks import Block
 from fertdesk.data.readers.numerals import as_number, tidy
 from fertdesk.data.readers.settings import Question
 from fertdesk.data.variables import plain
@@ -30,11 +31,14 @@ class Grid(Protocol):
     streamed: bool
     """Whether the rows can be read again, so that a large table need not be kept."""
     ends_abruptly: bool
-    """Whether the last line lacks its line break. Like ``blank_lines``, known once all rows were read."""
+    """Whether the last line lacks its line break. Like ``blank_lines``, known once all batches were read."""
     blank_lines: Sequence[int]
 
-    def rows(self, columns: int = -1) -> Iterator[Row]:
-        """The rows that hold anything. Cells beyond the first ``columns`` may be left unsplit."""
+    def rows(self) -> Iterator[Row]:
+        """The rows that hold anything."""
+
+    def batches(self, after: int, width: int) -> Iterator[Block | list[Row]]:
+        """The rows below row ``after``, many at a time."""
 
 
 def spell(cell: Cell) -> str:
@@ -56,10 +60,13 @@ def find_header(head: Sequence[Row], place: str, unit: str) -> int:
     for index, (line, cells) in enumerate(rows):
         if len(cells) <= widest / 2:
             continue
+        if cells[0].endswith(":") and not all(cell.endswith(":") for cell in cells) and widest <= 3:
+            continue  # "District:, Sylhet" over a table that is no wider.
         if index + 2 < len(rows) and not numeric[index + 1] and numeric[index + 2]:
             # A row of words over a row with numbers is the header, if this one is narrower or set apart.
             next_line, below = rows[index + 1]
-            if len(below) > len(cells) or (len(below) == len(cells) and next_line > line + 1):
+            unnamed = any(spell(low) and not spell(top) for top, low in zip(head[index][1], head[index + 1][1]))  # noqa: B905
+            if len(below) > len(cells) or (len(below) == len(cells) and (next_line > line + 1 or unnamed)):
                 continue
         values = [cell for cell in cells if as_number(cell) is not None]
         years = all(re.fullmatch(r"(19|20)\d\d", cell) for cell in values) and len(set(values)) == len(values)
@@ -93,6 +100,17 @@ def is_footnote(cells: Sequence[Cell], set_apart: bool) -> bool:
     if len(texts) != 1 or as_number(texts[0]) is not None:
         return False
     return bool(_FOOTNOTE.match(texts[0])) or (set_apart and len(texts[0].split()) > 1)
+
+
+def is_units(cells: Sequence[Cell]) -> bool:
+    """Whether the row under the column names only gives units, as "(years)"."""
+    return all(re.fullmatch(r"[(\[]\D+[)\]]", text) for text in filled(cells))
+
+
+def is_closing(cells: Sequence[Cell]) -> bool:
+    """Whether a row under the total is a remark, such as "Prepared by, R. Khan" or "Percent, 100"."""
+    numbers = [as_number(text) is not None for text in filled(cells)]
+    return not any(numbers) or (not numbers[0] and 2 * len(numbers) <= len(cells))
 
 
 def listed(items: Sequence[object], most: int = 5) -> str:

@@ -36,6 +36,7 @@ class ParquetSource(StreamedSource):
             n_rows += batch.num_rows
             check_shape(file.name, n_rows)
         self.declare([Variable(name, kind) for name, kind in self._kinds.items()], n_rows)
+        self.examine_spellings(self.read_first)
 
     def read_first(self, names: Sequence[str], rows: int) -> dict[str, Array]:
         parts: dict[str, list[Array]] = {name: [] for name in names}

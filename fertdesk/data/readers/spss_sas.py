@@ -51,6 +51,7 @@ class ReadStatSource(StreamedSource):
             n_rows = len(self._call("the rows", usecols=first, output_format="dict")[0][first[0]]) if first else 0
         self.declare([self._variable(name, meta) for name in meta.column_names], n_rows)
         self._kinds = {variable.name: variable.kind for variable in self.variables}
+        self.examine_spellings(self.read_first)
 
     def read_first(self, names: Sequence[str], rows: int) -> dict[str, Array]:
         stored = [self._stored_names[name] for name in names]

@@ -44,9 +44,10 @@ class StataSource(FileSource):
             variables.append(Variable(self._text(name), kind, self._text(header.labels[index]), labels, missing))
         self._index = {variable.name: index for index, variable in enumerate(variables)}
         self.declare(variables, header.n_rows)
+        self.examine_spellings(lambda names, rows: self.read_rows(names, 0, rows))
 
     def read(self, names: Sequence[str]) -> dict[str, Array]:
-        return self.read_rows(names, 0, self.n_rows)
+        return self.merge_spellings(self.read_rows(names, 0, self.n_rows))
 
     def read_rows(self, names: Sequence[str], start: int, stop: int) -> dict[str, Array]:
         header, width = self._header, self._header.row_bytes

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from array import array
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, islice
+from collections.abc import Iterable, Sequence
+from itertools import chain, count, islice
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from fertdesk.data.arrays import Array
 from fertdesk.data.limits import check_shape
+from fertdesk.data.readers.blocks import Block
 from fertdesk.data.readers.columns import RawColumn, Reading, habits_of
 from fertdesk.data.readers.files import DataFile, FileSource
 from fertdesk.data.readers.grid import (
@@ -21,10 +24,14 @@ from fertdesk.data.readers.grid import (
     column_names,
     filled,
     find_header,
+    is_closing,
     is_footnote,
+    is_units,
     listed,
     numbered,
+    spell,
 )
+from fertdesk.data.readers.numerals import as_number
 from fertdesk.data.readers.settings import Question, Settings
 from fertdesk.data.readers.totals import LABEL_COLUMNS, adding_up, may_say_total, says_total
 from fertdesk.data.variables import Variable
@@ -33,8 +40,7 @@ from fertdesk.errors import UserError
 KEPT_CELLS = 2_000_000
 """Of a larger text file only the first rows are kept, and a column is read when it is needed."""
 _HEAD_ROWS = 50
-_TAIL_ROWS = 30
-_BATCH_CELLS = 50_000
+_TAIL_ROWS = 20
 _EMPTY = frozenset(("", "NA", " ", "."))
 
 
@@ -45,11 +51,20 @@ class _Collector:
         self.cells = {position: defaultdict[Cell, int](count().__next__) for position in positions}
         self.codes = {position: array("i") for position in self.cells}
 
-    def add(self, rows: Sequence[list[Any]]) -> None:
-        if rows:
-            columns = list(zip(*rows, strict=False))
+    def add(self, batch: Block | list[Row]) -> None:
+        if isinstance(batch, Block):
             for position, cells in self.cells.items():
-                self.codes[position].extend(map(cells.__getitem__, columns[position]))
+                distinct, codes = batch.column(position)
+                self.codes[position].frombytes(np.array([cells[cell] for cell in distinct], np.intc)[codes].tobytes())
+            return
+        width = max(self.cells, default=0) + 1
+        rows = [cells if len(cells) >= width else cells + [""] * width for _, cells in batch]
+        for position, cells in self.cells.items():
+            self.codes[position].extend(map(cells.__getitem__, map(itemgetter(position), rows)))
+
+
+def _last_rows(block: Block | None) -> Iterable[Row]:
+    return block.rows(max(len(block.lines) - _TAIL_ROWS, 0)) if block else ()
 
 
 class TableSource(FileSource):
@@ -108,9 +123,6 @@ class TableSource(FileSource):
         if above := [number for number, _ in head if number < line]:
             self._notes.append(f"Left out as a title above the column names: {numbered(unit, above)}.")
 
-    def _body(self, columns: int = -1) -> Iterator[Row]:
-        return (row for row in self._grid.rows(columns) if row[0] > self._header_line)
-
     def _scan(self) -> tuple[_Collector, dict[int, Reading]]:
         """One pass that notes every row's line and oddities, and keeps the first cells.
 
@@ -125,27 +137,45 @@ class TableSource(FileSource):
         self._repeats: list[int] = []
         self._totals: list[int] = []
         self._tail: deque[Row] = deque(maxlen=_TAIL_ROWS)
-        rows, unseen = self._body(), None
-        while batch := list(islice(rows, max(_BATCH_CELLS // width, 100))):
-            for index, (line, cells) in enumerate(batch, len(lines)):
-                if len(cells) != width:
-                    self._fit(index, line, cells)
-                if cells == header:
-                    self._repeats.append(index)
-                elif any(map(says_total, cells[:LABEL_COLUMNS])):
-                    self._totals.append(index)
-            if room is None or len(lines) < room:
-                collector.add([cells for _, cells in batch])
+        self._units = False
+        block: Block | None = None
+        unseen, name = None, re.sub("[0-9]", "0", spell(header[0]))
+        for batch in self._grid.batches(self._header_line, width):
+            keep = room is None or len(lines) < room
+            if isinstance(batch, Block) and (
+                not lines or keep or batch.any_in_first(LABEL_COLUMNS, lambda c: says_total(c) or spell(c) == name)
+            ):
+                batch = list(batch.rows(0))
+            if isinstance(batch, Block):
+                lines.extend(batch.lines)
+                block = batch
+            else:
+                self._examine(batch, len(lines))
+                lines.extend(line for line, _ in batch)
+                self._tail.extend(chain(_last_rows(block), batch[-_TAIL_ROWS:]))
+                block = None
+            if keep:
+                collector.add(batch)
             else:
                 if unseen is None:
                     unseen = [position for position, cells in collector.cells.items() if _EMPTY.issuperset(cells)]
                 late |= self._first_values(batch, unseen)
                 unseen = [position for position in unseen if position not in late]
-            lines.extend(line for line, _ in batch)
-            self._tail.extend(batch[-_TAIL_ROWS:])
             check_shape(self.file.name, len(lines))
+        self._tail.extend(_last_rows(block))
         self._lines = np.array(lines, np.int64)
         return collector, late
+
+    def _examine(self, rows: list[Row], first: int) -> None:
+        for index, (line, cells) in enumerate(rows, first):
+            if len(cells) != len(self._header):
+                self._fit(index, line, cells)
+            if cells == self._header:
+                self._repeats.append(index)
+            elif any(map(says_total, cells[:LABEL_COLUMNS])):
+                self._totals.append(index)
+        if rows and not first:
+            self._units = len(self._header) > 1 and is_units(rows[0][1])
 
     def _fit(self, index: int, line: int, cells: list[Any]) -> None:
         width = len(self._header)
@@ -159,11 +189,11 @@ class TableSource(FileSource):
             self._short.append(index)
         cells[:] = cells[:width] + [""] * (width - len(cells))
 
-    def _first_values(self, batch: list[Row], positions: list[int]) -> dict[int, Reading]:
+    def _first_values(self, batch: Block | list[Row], positions: list[int]) -> dict[int, Reading]:
         found = {}
-        columns = list(zip(*(cells for _, cells in batch), strict=True)) if positions else []
-        for position in positions:
-            if cells := sorted(set(columns[position]) - _EMPTY):
+        for position in batch.filled(positions) if isinstance(batch, Block) else positions:
+            seen = batch.column(position)[0] if isinstance(batch, Block) else (row[position] for _, row in batch)
+            if cells := sorted(set(seen) - _EMPTY):
                 codes = np.arange(len(cells))
                 column = RawColumn(self._names[position], cells, codes, codes, "", self.settings)
                 found[position] = column.interpret(habits_of([], True))
@@ -185,10 +215,16 @@ class TableSource(FileSource):
         tail, end = list(self._tail), len(lines)
         while len(self._header) > 1 and len(tail) > 1 and is_footnote(tail[-1][1], tail[-1][0] > tail[-2][0] + 1):
             end, _ = end - 1, tail.pop()
+        below = end - 1 - self._totals[-1] if self._totals and self.settings.totals != "keep" else 0
+        if 0 < below < len(tail) and all(is_closing(cells) for _, cells in tail[-below:]):  # noqa: SIM102
+            # In a table of words alone, "Total" may be a value like any other.
+            if any(as_number(text) for text in filled(tail[-below - 1][1])):
+                end, tail = end - below, tail[:-below]
         short = [index for index in self._short if index < end]
         if short == [len(lines) - 1] and self._grid.ends_abruptly and short[0] not in self._totals:
             raise self.file.damaged(f"its last line, {lines[-1]}, stops before the last column")
         drop(list(range(end, len(lines))), "a note under the table")
+        drop([0] if self._units else [], "units under the column names")
         drop(self._repeats, "a repeat of the column names")
         if tail and self.settings.totals != "keep":
             drop(self._total_rows(collector, end - 1, tail[-1][1]), "a total")
@@ -213,7 +249,8 @@ class TableSource(FileSource):
             if vague:
                 # With no word to go by, the row must add up wherever it holds a number.
                 numbers = sum(int(column.codes[-1]) in column.numbers for column in columns)
-                return [last] if adding_up(columns, [position[last]], max(numbers, 2)) else []
+                needed = max(numbers, 1 if spell(last_cells[0]).isalpha() else 2)
+                return [last] if adding_up(columns, [position[last]], needed) else []
             if len(adding_up(columns, position[labelled].tolist())) == len(labelled):
                 return labelled
         raise Question(
@@ -236,9 +273,8 @@ class TableSource(FileSource):
 
     def _read_again(self, names: Sequence[str]) -> dict[str, tuple[Reading, Array]]:
         positions = {name: self._names.index(name) for name in names}
-        collector, width = _Collector(positions.values()), max(positions.values(), default=0) + 1
-        rows = (cells if len(cells) >= width else cells + [""] * width for _, cells in self._body(width))
-        while batch := list(islice(rows, max(_BATCH_CELLS // width, 100))):
+        collector = _Collector(positions.values())
+        for batch in self._grid.batches(self._header_line, len(self._header)):
             collector.add(batch)
         columns = (self._column(collector, position) for position in positions.values())
         return {column.name: (column.interpret(self._habits), column.codes) for column in columns}

@@ -15,9 +15,9 @@ from fertdesk.data.readers.numerals import as_number
 LABEL_COLUMNS = 4
 """A total is labelled in one of the first few columns."""
 _TOTAL = re.compile(
-    r"(?i)(?:.{1,40} )?(?:sub-? ?)?(?:totals?|totaux|कुल|योग|जम्मा|মোট|সর্বমোট)\W*"
+    r"(?i)(?:.{1,40} )?(?:sub-? ?)?(?:totals?|totaux|итого|всего|المجموع|الإجمالي|合计|总计|कुल|योग|जम्मा|মোট|সর্বমোট)\W*"
     r"(?: \(?(?:[\d ,–-]+|all\b.*|n|women)\)?)?"
-    r"|(?:sub-? ?)?total (?:for|of) .+|all ages"
+    r"|(?:sub-? ?)?total (?:for|of) .+|all ages|total g[eé]n[eé]ral|total geral"
 )
 _PERHAPS = re.compile(r"(?i)(?:all\b.*|overall|sum|total .+|ensemble|gesamt|summe|jumlah|15 ?(?:-|–|to) ?49|)\W*")
 

@@ -43,7 +43,7 @@ class SheetGrid:
                 raise UserError(f"'{file.name}' has a password. Save a copy without one.") from None
         self.detected: dict[str, Any] = {"sheet": self._sheet.name, "sheets": names}
 
-    def rows(self, columns: int = -1) -> Iterator[Row]:
+    def rows(self) -> Iterator[Row]:
         blank = []
         for number, cells in _rows(self._sheet):
             if any(not isinstance(cell, str) or cell.strip() for cell in cells):
@@ -51,6 +51,11 @@ class SheetGrid:
             else:
                 blank.append(number)
         self.blank_lines = blank
+
+    def batches(self, after: int, width: int) -> Iterator[list[Row]]:
+        rows = (row for row in self.rows() if row[0] > after)
+        while batch := list(islice(rows, 1_000)):
+            yield batch
 
     def _choose(self, name: str, book: Any, wanted: str | None) -> tuple[Any, list[str]]:
         worksheets = [sheet for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet]
