@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from fertdesk.commands import Parser
+from fertdesk.commands import Parser, key_values
 from fertdesk.data.steps.prepared import base_of
 from fertdesk.engine.analysis import Analysis
 from fertdesk.errors import PluginError, UserError
@@ -29,6 +29,7 @@ def main(arguments: Sequence[str]) -> int:
     parser.add_argument(
         "--data", action="append", default=[], metavar="[NAME=]NEW", help="a new file in place of a dataset's own"
     )
+    parser.add_argument("--read", action="append", default=[], metavar="KEY=VALUE", help="how to read the new files")
     parser.add_argument("--skip-edits", action="store_true", help="with --data, leave out edits tied to row numbers")
     parser.add_argument("--out", metavar="REPORT", help="write the recomputed results; the ending picks the format")
     given = parser.parse_intermixed_args(arguments)
@@ -41,7 +42,9 @@ def main(arguments: Sequence[str]) -> int:
         origins = [source.origin.path for source in replay.sources.values() if source.origin]
         check_destination(given.out, [given.project, *origins, *files.values()])
     if files:
-        replay.use_files(files, skip_edits=given.skip_edits)
+        replay.use_files(files, skip_edits=given.skip_edits, settings=key_values("--read", given.read))
+    elif given.read:
+        raise UserError("--read says how to read a new file. Give that file with --data.")
     results, status = [], 0
     for number, saved in enumerate(project.analyses, 1):
         title = printable(f"{number}. {saved.title}" + (f" on '{saved.dataset}'" if saved.dataset else ""))

@@ -2,6 +2,16 @@
 
 from fertdesk.project.autosave import Autosave, Recovery, recoverable
 from fertdesk.project.file import ENDING, open_project, save_project
-from fertdesk.project.model import Project, Snapshot
+from fertdesk.project.model import Draft, Project, Snapshot
 
-__all__ = ["ENDING", "Autosave", "Project", "Recovery", "Snapshot", "open_project", "recoverable", "save_project"]
+__all__ = [
+    "ENDING",
+    "Autosave",
+    "Draft",
+    "Project",
+    "Recovery",
+    "Snapshot",
+    "open_project",
+    "recoverable",
+    "save_project",
+]

@@ -22,6 +22,7 @@ from fertdesk.errors import UserError
 MAX_FILE_BYTES = 2_000_000_000
 MAX_EXPANDED_BYTES = 20_000_000_000
 MAX_MEMBER_BYTES = 400_000_000
+TOO_LARGE = "The project is too large for one file. Close some datasets or results."
 _ABANDONED_SECONDS = 3600
 
 
@@ -40,7 +41,7 @@ class Archive:
 
     @classmethod
     def load(cls, paths: Sequence[Path]) -> Archive:
-        if sum(path.stat().st_size for path in paths) > MAX_FILE_BYTES:
+        if any(path.stat().st_size > MAX_FILE_BYTES for path in paths):
             raise ValueError(f"it is larger than {MAX_FILE_BYTES / 1e9:g} GB")
         return cls([path.read_bytes() for path in paths])
 
@@ -65,8 +66,19 @@ class Archive:
             # Asking for the declared size stops a member that lies about it from filling the memory.
             return member.read(info.file_size + 1)
 
+    def starts_with(self, name: str, marks: tuple[bytes, ...]) -> bool:
+        if name not in self:
+            return False
+        file, info = self._members[name]
+        if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            return False
+        with file.open(info) as member:
+            return member.read(16).startswith(marks)
+
     def require_modest(self) -> None:
-        if sum(info.file_size for _, info in self._members.values()) > MAX_EXPANDED_BYTES:
+        """The limits are those of one file, as in writing: an autosave has several."""
+        files = {file for file, _ in self._members.values()}
+        if any(sum(info.file_size for info in file.infolist()) > MAX_EXPANDED_BYTES for file in files):
             raise ValueError(f"it would expand to more than {MAX_EXPANDED_BYTES / 1e9:g} GB")
 
 
@@ -90,8 +102,10 @@ def write_archive(path: Path, members: Iterable[tuple[str, bytes]]) -> None:
                     file.writestr(name, content)
                     expanded += len(content)
                     too_large = len(content) > MAX_MEMBER_BYTES or expanded > MAX_EXPANDED_BYTES
-                    if too_large or stream.tell() > 0.99 * MAX_FILE_BYTES:
-                        raise UserError("The project is too large for one file. Close some datasets or results.")
+                    if too_large or stream.tell() > MAX_FILE_BYTES:
+                        raise UserError(TOO_LARGE)
+            if stream.tell() > MAX_FILE_BYTES:
+                raise UserError(TOO_LARGE)
             stream.flush()
             os.fsync(stream.fileno())
         with contextlib.suppress(OSError):

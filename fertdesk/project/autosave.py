@@ -84,7 +84,7 @@ class Autosave:
         about = {
             "path": str(Path(path).resolve()) if path else None,
             "datasets": [data.name for data in snapshot.datasets],
-            "analyses": len(snapshot.analyses),
+            "analyses": len(snapshot.analyses) + sum(not draft.has_result for draft in snapshot.drafts),
         }
         index = index_members(snapshot, wanted, set().union(*self._packs.values()), _HASHED_BYTES)
         write_archive(self.folder / _STATE, [(_ABOUT, to_json(about)), *index])

@@ -13,8 +13,9 @@ from fertdesk.data.steps import apply_step
 from fertdesk.data.steps.prepared import Stage, base_of, stages_of
 from fertdesk.data.survey import Design, Layout
 from fertdesk.data.variables import Variable
-from fertdesk.project.archive import Archive
-from fertdesk.project.stored import StoredSource, decode_column, member_name
+from fertdesk.errors import UserError
+from fertdesk.project.archive import TOO_LARGE, Archive
+from fertdesk.project.stored import MAX_ROWS, StoredSource, decode_column, member_name
 
 Record = dict[str, Any]
 SaveOrigin = Callable[[Origin | None], Record | None]
@@ -36,6 +37,8 @@ def origin_saver(hashed_bytes: float) -> SaveOrigin:
 
 
 def source_record(source: Source, saved: Container[str], save_origin: SaveOrigin) -> Record:
+    if source.n_rows > MAX_ROWS:
+        raise UserError(TOO_LARGE)
     members = {variable.name: member_name(source, variable) for variable in source.variables}
     return {
         "key": source.key,

@@ -24,7 +24,7 @@ from fertdesk.project.analyses import analysis_record, read_analysis
 from fertdesk.project.archive import Archive, to_json, write_archive
 from fertdesk.project.datasets import Record, dataset_record, origin_saver, read_dataset, read_source, source_record
 from fertdesk.project.in_use import column_members, columns_to_keep
-from fertdesk.project.model import Project, Snapshot
+from fertdesk.project.model import Draft, Project, Snapshot
 
 ENDING = ".fertdesk"
 FORMAT = "fertdesk-project"
@@ -103,6 +103,7 @@ def index_members(
         "sources": [source_record(source, saved, save_origin) for source in sources],
         "datasets": [dataset_record(data) for data in snapshot.datasets],
         "analyses": names,
+        "drafts": [vars(draft) for draft in snapshot.drafts],
     }
     yield MANIFEST, to_json(manifest)
 
@@ -151,8 +152,14 @@ def _manifest(archive: Archive, subject: str) -> Record:
     return manifest
 
 
+def _draft(method: str, title: str, dataset: str | None, options: Record, place: int, has_result: bool) -> Draft:
+    return Draft(str(method), str(title), None if dataset is None else str(dataset), dict(options), place, has_result)
+
+
 def _project(manifest: Record, archive: Archive, subject: str, folder: Path | None) -> Project:
     project = Project(analyses=[read_analysis(record) for record in manifest["analyses"]])
+    project.drafts = [_draft(**record) for record in manifest["drafts"]]
+    project.in_order()  # Fails if a draft's place is damaged.
     sources = {record["key"]: read_source(record, archive, folder) for record in manifest["sources"]}
     for record in manifest["datasets"]:
         try:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from fertdesk.data.dataset import Dataset
+from fertdesk.data.opening import Question
 from fertdesk.data.source import Source
 from fertdesk.data.steps.prepared import Stage, base_of, stages_of
 from fertdesk.data.survey import DESIGN_ROLES
@@ -49,6 +49,7 @@ def _names_in_use(snapshot: Snapshot, datasets: Sequence[Dataset]) -> set[str]:
     """Names are pooled over the project: keeping a column too many does no harm."""
     names = {name for analysis in snapshot.analyses for used in analysis.data_used for name in used.columns}
     names.update(_texts([analysis.result.options for analysis in snapshot.analyses]))
+    names.update(_texts([draft.options for draft in snapshot.drafts]))
     stages = [stage for data in datasets for stage in stages_of(data.source)]
     holders: list[Dataset | Stage] = [*datasets, *stages]
     for holder in holders:
@@ -76,19 +77,29 @@ def column_members(
 ) -> Iterator[tuple[str, bytes]]:
     """The encoded columns, read a few at a time to bound the memory used.
 
-    A column that cannot be read, as when its file has gone, comes from ``rescue`` or is passed over.
+    A column with an open question is kept as typed. One that cannot be read, as when its file has gone, comes from
+    ``rescue`` or is passed over.
     """
     size = max(1, _BATCH_CELLS // max(1, source.n_rows))
     for start in range(0, len(variables), size):
-        batch, columns = variables[start : start + size], {}
-        with contextlib.suppress(UserError, OSError):
-            columns = source.fetch([variable.name for variable in batch])
+        yield from _members(source, variables[start : start + size], rescue)
+
+
+def _members(
+    source: Source, batch: Sequence[Variable], rescue: Callable[[str, Exception], bytes | None] | None
+) -> Iterator[tuple[str, bytes]]:
+    try:
+        columns = source.fetch([variable.name for variable in batch])
+    except (UserError, OSError) as error:
+        member, name = member_name(source, batch[0]), batch[0].name
+        if len(batch) > 1:
+            # Halving finds the columns at fault in few passes over the file.
+            yield from _members(source, batch[: len(batch) // 2], rescue)
+            yield from _members(source, batch[len(batch) // 2 :], rescue)
+        elif isinstance(error, Question):
+            yield member, encode_column(source.read_rows([name], 0, source.n_rows)[name], error)
+        elif rescue and (content := rescue(member, error)):
+            yield member, content
+    else:
         for variable in batch:
-            member = member_name(source, variable)
-            try:
-                values = columns[variable.name] if columns else source.fetch([variable.name])[variable.name]
-            except (UserError, OSError) as error:
-                if rescue and (content := rescue(member, error)):
-                    yield member, content
-            else:
-                yield member, encode_column(variable, values)
+            yield member_name(source, variable), encode_column(columns[variable.name])

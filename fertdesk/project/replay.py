@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from fertdesk.api import Columns, Method
 from fertdesk.data.dataset import Dataset
 from fertdesk.data.manager import DatasetManager
 from fertdesk.data.opening import open_dataset
+from fertdesk.data.readers import open_source
 from fertdesk.data.source import Source
 from fertdesk.data.steps import describe_step
 from fertdesk.data.steps.append_columns import loose_name
@@ -22,6 +24,8 @@ from fertdesk.engine.forms import fill_form
 from fertdesk.engine.registry import find_method
 from fertdesk.errors import UserError, did_you_mean
 from fertdesk.project.in_use import lineage
+
+_COMPARED_ROWS = 200
 
 
 @dataclass
@@ -39,15 +43,24 @@ class Replay:
         """What a new file can replace, by dataset name: linked and appended ones too, even if since closed."""
         return {data.name: base_of(data.source) for data in reversed(lineage(self.saved))}
 
-    def use_files(self, files: Mapping[str, str], *, skip_edits: bool = False) -> None:
-        """Put new files under these datasets, read with the same settings, and apply steps and design again."""
+    def use_files(
+        self, files: Mapping[str, str], *, skip_edits: bool = False, settings: Mapping[str, Any] | None = None
+    ) -> None:
+        """Put new files under these datasets, read with the same settings, and apply steps and design again.
+
+        ``settings`` take the place of the old ones; an empty value leaves the matter to detection.
+        """
         sources, fresh = self.sources, {}
         for name, path in files.items():
             if name not in sources:
                 hint = did_you_mean(name, sources) or f" It has: {', '.join(sources)}."
                 raise UserError(f"The project has no dataset '{name}'.{hint}")
             origin = sources[name].origin
-            fresh[sources[name].key] = open_dataset(path, origin.settings if origin else None)
+            chosen = {**(origin.settings if origin else {}), **(settings or {})}
+            for key in ("decimal", "date_order", "encoding"):
+                if key in chosen and key not in (settings or {}):
+                    _refuse_outdated(Path(path), chosen, key)
+            fresh[sources[name].key] = open_dataset(path, chosen)
         self.datasets = DatasetManager()
         for data in self.saved:
             self.datasets.add(self._rebuilt(data, fresh, skip_edits))
@@ -117,6 +130,27 @@ class Replay:
                         f"'{item.label}' has {len(options[item.key])} columns in the new file, and had {len(chosen)}."
                     )
         return notes
+
+
+def _refuse_outdated(path: Path, settings: Mapping[str, Any], key: str) -> None:
+    """An answer about the old file must not overrule what the new one plainly shows."""
+    told = open_source(path, settings)
+    try:
+        untold = open_source(path, {**settings, key: None})
+    except UserError:
+        return
+    if key == "encoding" and untold.detected.get(key) != "utf-8":
+        return
+    names, rows = [variable.name for variable in untold.variables], min(untold.n_rows, _COMPARED_ROWS)
+    differs = names != [variable.name for variable in told.variables]
+    if not differs and not any(question.option == key for question in untold.questions):
+        one, other = (source.read_rows(names, 0, rows) for source in (told, untold))
+        differs = any(list(map(str, one[name])) != list(map(str, other[name])) for name in names)
+    if differs:
+        raise UserError(
+            f"The project's file was read with {key}={settings[key]}, but '{path.name}' seems to be written another "
+            f"way. Add --read {key}= to have it detected, or --read {key}={settings[key]} to keep the setting."
+        )
 
 
 def _series(chosen: Sequence[str], old: Dataset, new: Dataset) -> list[str]:

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from fertdesk.data.arrays import Array
-from fertdesk.data.opening import open_dataset
+from fertdesk.data.opening import Question, open_dataset
 from fertdesk.data.source import Origin, Source
 from fertdesk.data.variables import Variable
 from fertdesk.errors import UserError
@@ -19,6 +19,7 @@ from fertdesk.project.archive import Archive, to_json
 
 MAX_ROWS = 40_000_000
 _HEADER_BYTES = 1024
+_REOPEN = " The project holds the column as it was typed. To answer, open its file again."
 
 
 def member_name(source: Source, variable: Variable) -> str:
@@ -27,30 +28,37 @@ def member_name(source: Source, variable: Variable) -> str:
     return f"columns/{digest}.{'json' if variable.kind == 'text' else 'npy'}"
 
 
-def encode_column(variable: Variable, values: Array) -> bytes:
-    if variable.kind == "text":
+def encode_column(values: Array, question: Question | None = None) -> bytes:
+    """By what the values are: a large text file declares each column's kind from its first rows alone."""
+    if question:
+        return to_json({"question": str(question), "cells": values.tolist()})
+    if values.dtype.kind == "O":
         return to_json(values.tolist())
     stream = io.BytesIO()
     np.lib.format.write_array(stream, values, version=(1, 0), allow_pickle=False)
     return stream.getvalue()
 
 
-def decode_column(archive: Archive, member: str, variable: Variable, n_rows: int) -> Array:
+def decode_column(archive: Archive, member: str, variable: Variable, n_rows: int) -> tuple[Array, str | None]:
+    """The values, and the unanswered question if they are only the text as typed."""
     values: Array
-    if variable.kind == "text":
-        cells = json.loads(archive.read(member))
-        sound = isinstance(cells, list) and set(map(type, cells)) <= {str, type(None)}
-        values = np.array(cells if sound else [], object)
-    else:
+    question = None
+    if not archive.starts_with(member, (b"[", b"{")):
         content = archive.read(member, 8 * n_rows + _HEADER_BYTES)
         stream = io.BytesIO(content)
         np.lib.format.read_magic(stream)
         dtype = np.lib.format.read_array_header_1_0(stream)[2]
-        sound = dtype.kind in ("M" if variable.kind == "date" else "biuf")
+        sound = dtype.kind in "Mbiuf"
         values = np.frombuffer(content, dtype, offset=stream.tell()) if sound else np.empty(0)
+    else:
+        cells = json.loads(archive.read(member))
+        if isinstance(cells, dict):
+            cells, question = cells["cells"], str(cells["question"])
+        sound = isinstance(cells, list) and set(map(type, cells)) <= {str, type(None)}
+        values = np.array(cells if sound else [], object)
     if not sound or len(values) != n_rows:
         raise ValueError(f"column '{variable.name}' does not hold {n_rows:,} values of its kind")
-    return values
+    return values, question
 
 
 class StoredSource(Source):
@@ -74,17 +82,26 @@ class StoredSource(Source):
         self.absent = frozenset() if not left_out or (origin and origin.unchanged()) else left_out
 
     def read(self, names: Sequence[str]) -> dict[str, Array]:
-        found = {
-            name: decode_column(self._archive, self.members[name], self._described[name], self.n_rows)
-            for name in names
-            if name in self.members
-        }
+        found = {}
+        for name in names:
+            if name in self.members:
+                found[name], question = self._decode(name)
+                if question:
+                    raise Question(question.removesuffix(_REOPEN) + _REOPEN)
         return found | self._from_file(names, lambda source, rest: source.fetch(rest))
 
     def read_rows(self, names: Sequence[str], start: int, stop: int) -> dict[str, Array]:
-        found = super().read_rows([name for name in names if name in self.members], start, stop)
+        found: dict[str, Array] = {}
+        for name in names:
+            try:
+                found |= super().read_rows([name], start, stop) if name in self.members else {}
+            except Question:
+                found[name] = self._decode(name)[0][start:stop]
         found |= self._from_file(names, lambda source, rest: source.read_rows(rest, start, stop))
         return {name: found[name] for name in names}
+
+    def _decode(self, name: str) -> tuple[Array, str | None]:
+        return decode_column(self._archive, self.members[name], self._described[name], self.n_rows)
 
     def _from_file(
         self, names: Sequence[str], get: Callable[[Source, list[str]], dict[str, Array]]
