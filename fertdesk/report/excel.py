@@ -133,6 +133,9 @@ class Findings:
         for label, text in facts.rows:
             _write_text(self.sheet, self.row, 0, label, self.book.look(text_wrap=True, valign="top", font_color=MUTED))
             _write_text(self.sheet, self.row, 1, text, self.book.look(text_wrap=True, valign="top"))
+            # LibreOffice does not fit the rows of a sheet in which others have a set height.
+            lines = max(len(textwrap.wrap(label, LABEL_WIDTH)), len(textwrap.wrap(text, TEXT_WIDTH)), 1)
+            self.sheet.set_row(self.row, min(15 * lines + 3, 409))
             self.row += 1
 
     def chart(self, chart: Chart) -> None:
