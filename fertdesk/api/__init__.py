@@ -19,6 +19,7 @@ from fertdesk.api.survey_fields import (
     level_field,
     per_birth_field,
     reproduction_fields,
+    survival_fields,
     variance_field,
 )
 from fertdesk.api.value_fields import Choice, Integer, Number, Numbers, Seed, Switch, Text
@@ -76,5 +77,6 @@ __all__ = [
     "level_field",
     "per_birth_field",
     "reproduction_fields",
+    "survival_fields",
     "variance_field",
 ]

@@ -39,7 +39,8 @@ class Example:
 class GuideAnswer:
     """The answer to "How were the women chosen?" that leads to this method.
 
-    The guide suggests the answer with the most ``roles``, all of which the dataset has.
+    The guide suggests the answer with the most ``roles``, all of which the dataset has. For a design with
+    weights, or with both strata and clusters, it considers only answers that name the weight.
     """
 
     text: str

@@ -11,9 +11,9 @@ from fertdesk.api import (
     hookimpl,
     level_field,
     per_birth_field,
+    survival_fields,
     variance_field,
 )
-from fertdesk.api.survey_fields import survival_fields
 
 _RECENT = When("first_year", unless=True)
 

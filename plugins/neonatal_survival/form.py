@@ -14,8 +14,8 @@ from fertdesk.api import (
     hookimpl,
     level_field,
     per_birth_field,
+    survival_fields,
 )
-from fertdesk.api.survey_fields import survival_fields
 from fertdesk.stats.regression.fields import predictor_fields
 
 _HISTORY, _COMMUNITY = "Birth history", "Community models"

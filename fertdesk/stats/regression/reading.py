@@ -171,10 +171,10 @@ def birth_family(data: Dataset, name: str, chosen: Sequence[str], cases: Cases) 
 def _holds_categories(data: Dataset, name: str) -> bool:
     if data.variable(name).kind != "text":
         return data.is_labelled(name)
-    # Many different numbers and a stray word are a column of numbers with a mistake, to be reported as one.
+    # Many different numbers and some words are a column of numbers with mistakes, to be reported as such.
     labels = data.categories(name).labels
     numerals = sum(bool(_NUMERAL.fullmatch(label)) for label in labels)
-    return numerals < max(15, 0.8 * len(labels))
+    return numerals < 15
 
 
 def _merged_levels(parts: Sequence[Categories]) -> dict[object, str]:
