@@ -149,7 +149,7 @@ def _warn(result: Result, group: Group, name: str) -> None:
     expectancy, birth_rate = whole.table.expectancy[0], 1000 * group.births / whole.size
     if not (25 < expectancy < 92 and 3 < birth_rate < 65):
         result.warn(
-            f"{name} has a life expectancy of {expectancy:.0f} and {birth_rate:.0f} births per 1,000, which is not "
+            f"{name} has a life expectancy of {expectancy:.0f} and {birth_rate:.3g} births per 1,000, which is not "
             "plausible. Check that deaths and births are complete counts, in the same unit as the population."
         )
     if np.isnan(whole.median_age):
@@ -167,7 +167,7 @@ def _add_tables(result: Result, tables: dict[str, Rows], old: int) -> None:
     for name, title, note in (
         ("speeds", "Change in a year", "Shares are proportions: 0.00100 is a tenth of a percentage point a year."),
         ("components", "What makes up the classical change", "The three parts add up to the change in a year."),
-        ("rates", "Rates behind the forms", "Rates are per person. b* = NRR^(1/T) − 1 + 1/e0."),
+        ("rates", "Birth rates, death rates and life expectancy", "Rates are per person. b* = NRR^(1/T) − 1 + 1/e0."),
         ("life_table", "Life tables", ""),
     ):
         rows = tables[name]

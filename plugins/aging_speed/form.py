@@ -73,7 +73,7 @@ METHOD = Method(
         Column("births", "Births by mother's age", kind="number", guess=("births",), section=_FERTILITY),
         Grid(
             "fertility",
-            "Or summary rates",
+            "Summary birth rates",
             columns=[
                 GridColumn("birth_rate", "Births per 1,000"),
                 GridColumn("nrr", "NRR", required=False),

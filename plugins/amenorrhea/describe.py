@@ -19,7 +19,14 @@ from fertdesk.stats.variance import linearised_variance, replicate, sum_cells
 from .births import Births
 
 _MOST_TESTED = 40
-_LABELS = {"factor": "By", "group": "Group", "births": "Births", "mean": "Mean", "se": "SE", "median": "Median"}
+_LABELS = {
+    "factor": "By",
+    "group": "Group",
+    "births": "Births",
+    "mean": "Mean",
+    "se": "Standard error",
+    "median": "Median",
+}
 _DIGITS = dict.fromkeys(("mean", "se", "lower", "upper"), 2) | {"median": 1}
 
 
@@ -49,7 +56,7 @@ def describe(births: Births, level: float, result: Result) -> None:
             "tests",
             tests,
             "Do the means differ?",
-            labels={"factor": "By", "chi_square": "Wald chi-square", "df": "df", "p_value": "p"},
+            labels={"factor": "By", "chi_square": "Wald chi-square", "df": "df", "p_value": "p-value"},
             digits={"chi_square": 2, "p_value": 4},
             note="There is no test where a group has fewer than 10 births.",
         )

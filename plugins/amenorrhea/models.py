@@ -59,7 +59,7 @@ def _check_durations(births: Births, used: BoolArray) -> None:
 def _mothers(births: Births, used: BoolArray, insist: bool) -> IntArray:
     _check_durations(births, used)
     if births.mother is None:
-        raise UnsuitedError("Option 'mother' must say whose each birth is.")
+        raise UnsuitedError("It needs to know whose each birth is (option 'mother').")
     repeated = (np.bincount(births.mother[used]) > 1).sum()
     _require(repeated >= _FEWEST_MOTHERS, f"At least {_FEWEST_MOTHERS} mothers must have two or more durations.")
     _require(insist or used.sum() <= _MOST_UNASKED, "With so many births it takes minutes; choose it in 'models'.")
@@ -74,7 +74,7 @@ def _smooth(births: Births, result: Result, insist: bool) -> dict[str, Model]:
     aged = ~np.isnan(births.age)
     used = births.complete & aged
     age = np.floor(births.age[used])
-    _require(len(np.unique(age)) >= 3, "Option 'age' must give at least three different ages.")
+    _require(len(np.unique(age)) >= 3, "It needs mothers of at least three different ages (option 'age').")
     mother = _mothers(births, used, insist)
     _count(births, {"without an age": aged}, result, "age smooth")
     return {"smooth": AgeSmooth(births.reported[used], age, mother)}

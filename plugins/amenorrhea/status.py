@@ -52,7 +52,14 @@ def current_status(births: Births, options: Options, result: Result) -> None:
             if len(rows) == 1:
                 result.add_table("status_curve", curve, "Still amenorrheic, by months since birth", shown=False)
     limits = {f"{name}_{end}": label for name in ("mean", "median") for end, label in interval_labels(level).items()}
-    heads = {"factor": "By", "group": "Group", "births": "Births", "mean": "Mean", "mean_se": "SE", "median": "Median"}
+    heads = {
+        "factor": "By",
+        "group": "Group",
+        "births": "Births",
+        "mean": "Mean",
+        "mean_se": "Standard error",
+        "median": "Median",
+    }
     result.add_table(
         "current_status",
         rows,

@@ -81,18 +81,18 @@ def _add_estimates(result: Result, groups: tuple[str, ...], fits: dict[str, Esti
             "group": "Group",
             "intervals": "Intervals",
             "rate": "Rate a year",
-            "se": "SE",
+            "se": "Standard error",
             "variance": "Variance",
             "lower": f"Lower {level:g}%",
             "upper": f"Upper {level:g}%",
             "mean_wait": "Mean wait (months)",
             "chi_square": "Chi-square",
             "df": "df",
-            "p_value": "p",
+            "p_value": "p-value",
         },
-        digits={"intervals": 0, "variance": 6, "mean_wait": 1, "df": 1, "se": 4, "chi_square": 4, "p_value": 4}
+        digits={"intervals": 0, "variance": 6, "mean_wait": 1, "se": 4, "chi_square": 4, "p_value": 4}
         | dict.fromkeys(("rate", "lower", "upper"), 3),
-        note="The mean wait for a conception is 12 / rate. A small p means the model does not fit.",
+        note="The mean wait for a conception is 12 / rate. A small p-value means the model does not fit.",
     )
 
 

@@ -26,7 +26,7 @@ _NO_CLASSES = (_UNGROUPED, When("table", unless=True))
 
 METHOD = Method(
     id="birth-interval",
-    title="Birth intervals and the risk of conception",
+    title="Birth intervals and conception",
     summary="Fits a truncated exponential distribution to closed birth intervals, gives the yearly risk of "
     "conception and tests the fit.",
     topic=Topic.FERTILITY,

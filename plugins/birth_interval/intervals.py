@@ -83,7 +83,8 @@ def _grouped(
     ):
         if bad.any():
             at = bad.argmax()
-            raise UserError(f"Row {numbers[at]}: the class from {lower[at]:g} to {upper[at]:g} {problem}.", option)
+            end = f"to {upper[at]:g}" if upper[at] < np.inf else "with no end"
+            raise UserError(f"Row {numbers[at]}: the class from {lower[at]:g} {end} {problem}.", option)
     if len(starts) < 2:
         raise UserError("There is one class of length only. A rate needs two, and a test of fit three.", option)
     if per_year == 1 and starts[0] >= 7:

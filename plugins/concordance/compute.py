@@ -43,7 +43,14 @@ def compute(data: Dataset | None, options: Options, context: Context) -> Result:
         "concordance",
         [dict.fromkeys(("source", "n", "ccc", "lower", "upper", "z", "z_se"), math.nan) | row for row in rows],
         "Concordance correlation",
-        labels={"source": "Source", "n": "Pairs", "ccc": "Concordance", "z": "atanh", "z_se": "Its SE", **_INTERVAL},
+        labels={
+            "source": "Source",
+            "n": "Pairs",
+            "ccc": "Concordance",
+            "z": "Fisher's z",
+            "z_se": "Standard error of z",
+            **_INTERVAL,
+        },
         digits=dict.fromkeys(("ccc", "lower", "upper", "z", "z_se"), 4),
         note=f"{level:g}% intervals. 1 is perfect agreement and 0 is none.",
     )
@@ -62,6 +69,8 @@ def _read_pairs(data: Dataset, options: Options, result: Result) -> tuple[FloatA
     if len(x) < 3:
         raise UserError(f"At least 3 rows need both '{options['x']}' and '{options['y']}'; there are {len(x)}.", "y")
     for key, values in (("x", x), ("y", y)):
+        if np.abs(values).max() > 1e50 or 0 < np.abs(values).max() < 1e-50:
+            raise UserError(f"Column '{options[key]}' has values too large or small to be measurements. Check it.", key)
         if np.ptp(values) <= 1e-13 * np.abs(values).max():
             raise UserError(
                 f"Column '{options[key]}' is constant (always {values[0]:g}), so agreement cannot be measured. "

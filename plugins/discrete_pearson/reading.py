@@ -48,6 +48,8 @@ def read_frequencies(data: Dataset | None, options: Options, result: Result) -> 
         raise UserError(f"{source} {problem}. The fit needs at least three different values.", key)
     if np.abs(distinct).max() > 1e9:
         raise UserError(f"{source} has values beyond a billion, too large for a discrete fit.", key)
+    if counts.max() > 1e12:
+        raise UserError(f"{source} has a frequency above a million million, too large to be a count. Correct it.", key)
     return Frequencies(distinct, np.bincount(position, counts[counts > 0]))
 
 
@@ -56,7 +58,10 @@ def read_moments(table: Frequencies | None, options: Options) -> tuple[Moments, 
     if table:
         moments, negative = Moments.of(table.values, table.counts), table.values[0] < 0
     elif options["mean"] is None:
-        raise UserError("Give a data file, a frequency table ('frequencies') or moments ('mean').", "frequencies")
+        raise UserError(
+            "Give a data file, a frequency table ('frequencies'), or the mean ('mean') and other moments.",
+            "frequencies",
+        )
     else:
         moments = Moments(options["mean"], options["variance"], options["mu3"], options["mu4"] or math.nan)
         negative = moments.mean <= 0
@@ -64,6 +69,8 @@ def read_moments(table: Frequencies | None, options: Options) -> tuple[Moments, 
         raise UserError(
             f"The standard deviation is above {_LARGEST_SD:,}, too wide for a discrete fit. Band the values."
         )
+    if moments.mu2 < 1e-9:
+        raise UserError("Practically all the frequency falls on one value, so there is no distribution to fit.")
     if negative and options["range"] == "from-zero":
         raise UserError("A range from 0 cannot hold negative values or a mean of 0 or less.", "range")
     starts_at_zero = not negative and options["range"] != "unbounded"

@@ -52,7 +52,7 @@ def compute(data: Dataset | None, options: Options, context: Context) -> Result:
 def _report_estimates(model: Model, events: IntArray, order: slice, options: Options, result: Result) -> None:
     found, level = summaries(model, events, options["level"]), options["level"]
     mean, _, lower, upper = found["rss"]
-    result.headline = f"The proportion is {mean:.3g}, {level:g}% interval {lower:.3g} to {upper:.3g}."
+    result.headline = f"The proportion is {mean:#.3g}, {level:g}% interval {lower:#.3g} to {upper:#.3g}."
     labels = {"estimate": "Estimate", "se": "SE or posterior SD", "lower": "Lower", "upper": "Upper"}
     result.add_table(
         "estimates",
@@ -77,7 +77,7 @@ def _report_estimates(model: Model, events: IntArray, order: slice, options: Opt
     )
     if perfect_ranking_test(model, events) < 0.05:
         trend = (events / model.sizes) @ np.linspace(-1, 1, len(events))
-        other = " Events are commoner at the other end: check 'The event is likelier at'." if trend < 0 else ""
+        other = " Events are commoner at the other end: check 'likelier'." if trend < 0 else ""
         result.warn(
             "The events by rank do not fit perfect ranking (p < 0.05), so do not use Bayes I. The ranked set mean "
             f"is unbiased however poor the ranking.{other}"

@@ -30,7 +30,7 @@ def compute(data: Dataset | None, options: Options, context: Context) -> Result:
     if plan.a1 > 1 and options["slopes"] == "separate":
         result.warn(
             f"Taken one at a time, the auxiliary variables do more harm than good (A1 = {plan.a1:.2f} is above 1). "
-            "Fit their slopes together ('slopes' = joint) or use fewer."
+            "Fit their slopes together (set 'slopes') or use fewer."
         )
     return result
 
@@ -60,7 +60,7 @@ def _report_estimates(data: Dataset, options: Options, result: Result) -> tuple[
             "weight": [found.weight, 1 - found.weight, 1],
         },
         "Mean in the second round",
-        labels={"estimator": "Estimator", "basis": "From", "estimate": "Estimate", "se": "SE", "mse": "MSE"}
+        labels={"estimator": "Estimator", "basis": "From", "estimate": "Estimate", "se": "Standard error", "mse": "MSE"}
         | {"lower": "Lower", "upper": "Upper", "weight": "Weight"},
         digits=dict.fromkeys(("estimate", "se", "lower", "upper"), decimals + 1) | {"weight": 3},
     )
@@ -123,7 +123,7 @@ def _report_plan(plan: Plan, size: int | None, title: str, result: Result) -> fl
         "fresh_fraction_full_response": "With full response",
         "loss": "Loss L (%)",
         "weight": "Weight of T1",
-        "relative_mse": "MSE / (S² / n)",
+        "relative_mse": "MSE, in S²/n",
         "a1": "A1",
         "a2": "A2",
     }

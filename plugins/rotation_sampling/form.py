@@ -67,6 +67,8 @@ METHOD = Method(
             required=True,
             when=WITH_DATA,
             section=_AUXILIARY,
+            minimum=-1e50,
+            maximum=1e50,
             help="In the same order.",
         ),
         Integer(
@@ -79,7 +81,7 @@ METHOD = Method(
         ),
         Number(
             "rho_yx",
-            "Between the two rounds",
+            "Correlation between the rounds",
             required=True,
             above=-1,
             below=1,
@@ -88,7 +90,7 @@ METHOD = Method(
         ),
         Numbers(
             "rho_yz",
-            "With each auxiliary variable",
+            "Correlation with each auxiliary",
             required=True,
             above=-1,
             below=1,
@@ -97,7 +99,7 @@ METHOD = Method(
         ),
         Numbers(
             "rho_z",
-            "Among the auxiliary variables",
+            "Correlation among the auxiliaries",
             above=-1,
             below=1,
             when=NO_DATA,

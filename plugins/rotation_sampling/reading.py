@@ -18,6 +18,10 @@ def read_sample(data: Dataset, options: Options, result: Result) -> tuple[Sample
         raise UserError(
             f"Give one population mean for each auxiliary variable: {len(names)}, not {len(means)}.", "auxiliary_means"
         )
+    for name in (options["x"], options["y"], *names):
+        data.refuse(
+            name, np.abs(data.numbers(name)) > 1e50, "{value} is too large", "Correct it or mark it as missing."
+        )
     x, y = data.numbers(options["x"]), data.numbers(options["y"])
     drawn_fresh = _read_fresh(data, options, ~np.isnan(x), ~np.isnan(y))
     used = ~np.isnan(x) | ~np.isnan(y) | (drawn_fresh is not None)

@@ -148,7 +148,7 @@ def _report_classical(table: dict[str, FloatArray], options: Options, result: Re
             "second_moment": "Second moment",
             "sd_time": "SD of time",
         },
-        digits=dict.fromkeys(table, 7) | {"surplus": _surplus_digits(table["surplus"])},
+        digits=dict.fromkeys(("ruin", "lower", "upper"), 6) | {"surplus": _surplus_digits(table["surplus"])},
         note="Without interest or tax. Times are those of the funds that are ruined.",
     )
 
