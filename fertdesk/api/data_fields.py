@@ -178,6 +178,11 @@ class OtherData(Field):
     """A second dataset, or with ``many`` a list of them: open ones in the window, paths elsewhere."""
 
     many: bool = False
+    companion: bool = False
+    """Whether the window pre-fills it with the birth history that belongs to the women's file."""
+
+    def suggest(self, scope: Scope) -> Any:
+        return scope.companion if self.companion else self.default
 
     def empty(self) -> Any:
         return [] if self.many else None

@@ -21,6 +21,16 @@ class Scope:
     data: Dataset | None
     values: Options
     open_other: Callable[[Any], Dataset]
+    companion: Any = None
+    """The dataset's own birth-history file, as ``open_other`` takes it, if that is at hand."""
+
+
+class FieldError(UserError):
+    """A field's own complaint. ``problem`` is the message without the option's name."""
+
+    def __init__(self, message: str, option: str | None = None, problem: str = "") -> None:
+        super().__init__(message, option)
+        self.problem = problem
 
 
 @dataclass(frozen=True)
@@ -97,7 +107,7 @@ class Field:
         raise NotImplementedError
 
     def error(self, problem: str) -> UserError:
-        return UserError(f"Option '{self.key}' ({self.label}): {problem}", self.key)
+        return FieldError(f"Option '{self.key}' ({self.label}): {problem}", self.key, problem)
 
 
 def is_empty(value: Any) -> bool:

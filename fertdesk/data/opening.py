@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -13,7 +13,16 @@ from fertdesk.data.presets import recognise
 from fertdesk.data.readers import ENDINGS, Question, needs_preview, open_source, text_source, zip_members
 from fertdesk.errors import UserError
 
-__all__ = ["ENDINGS", "Question", "as_dataset", "companion_file", "needs_preview", "open_dataset", "open_text"]
+__all__ = [
+    "ENDINGS",
+    "Question",
+    "as_dataset",
+    "companion_among",
+    "companion_file",
+    "needs_preview",
+    "open_dataset",
+    "open_text",
+]
 
 
 def open_dataset(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> Dataset:
@@ -57,7 +66,31 @@ def companion_file(data: Dataset) -> Path | None:
         path = (own or [file for file in files if file.name.casefold() == data.name.casefold()] or [path])[0]
     else:
         files = list(path.parent.iterdir())
-    before, found, after = path.name.casefold().rpartition("wm")
-    return next(
-        (f for f in files if found and f.parent == path.parent and f.name.casefold() == f"{before}bh{after}"), None
-    )
+    return next((f for f in files if f.parent == path.parent and _is_history_of(path.name, f.name)), None)
+
+
+def companion_among(data: Dataset | None, others: Iterable[Dataset]) -> str | None:
+    """The name of the one dataset that was read from this one's ``companion_file``.
+
+    Identifiers repeat from survey to survey, so another survey's births would link without complaint. For the same
+    reason there is no answer once rounds have been appended to either file.
+    """
+
+    def place(held: Dataset) -> Path | None:
+        origin = held.source.origin
+        if origin is None or any(step["kind"] == "append" for step in held.steps):
+            return None
+        return Path(origin.path.replace("\\", "/"), origin.settings.get("member") or "")
+
+    if data is None or data.layout.title != "MICS women" or (own := place(data)) is None:
+        return None
+    places = {other.name: place(other) for other in others if other.layout.title == "MICS births"}
+    found = [
+        name for name, at in places.items() if at and at.parent == own.parent and _is_history_of(own.name, at.name)
+    ]
+    return found[0] if len(found) == 1 else None
+
+
+def _is_history_of(women: str, births: str) -> bool:
+    before, found, after = women.casefold().rpartition("wm")
+    return bool(found) and births.casefold() == f"{before}bh{after}"

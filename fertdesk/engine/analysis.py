@@ -16,6 +16,7 @@ from fertdesk.data.steps.prepared import stages_of
 from fertdesk.engine.faults import explain
 from fertdesk.engine.forms import FilledForm, columns_in_use, datasets_in_use
 from fertdesk.engine.plugins import InstalledMethod
+from fertdesk.engine.wording import by_label
 from fertdesk.errors import PluginError, UserError
 
 
@@ -52,6 +53,10 @@ class Analysis:
     version: str
     value_labels: Mapping[str, str] = field(default_factory=dict)
     """How the form showed a choice or a labelled column."""
+
+    def worded(self, text: str) -> str:
+        """A warning or note for a reader who knows the options by their labels."""
+        return by_label(text, self.option_labels, {name for used in self.data_used for name in used.columns})
 
     def is_stale(self, datasets: DatasetManager) -> bool:
         """Whether any of its datasets has been changed or closed since."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fertdesk.api import Column, Dataset, Field, Method, Options
-from fertdesk.api.fields import Scope, is_empty
+from fertdesk.api.fields import FieldError, Scope, is_empty
 from fertdesk.errors import UserError, did_you_mean
 
 
@@ -18,6 +18,8 @@ class FilledForm:
     values: dict[str, Any] = field(default_factory=dict)
     active: set[str] = field(default_factory=set)
     problems: dict[str, UserError] = field(default_factory=dict)
+    blank: set[str] = field(default_factory=set)
+    """The fields whose only problem is that they are needed and not filled in."""
 
     def checked(self) -> dict[str, Any]:
         """The values; raises the first problem."""
@@ -37,6 +39,7 @@ def fill_form(
     open_other: Callable[[Any], Dataset],
     *,
     strict: bool = True,
+    companion: Any = None,
 ) -> FilledForm:
     """Check the given values and suggest the rest. A value given as empty stays empty.
 
@@ -49,7 +52,7 @@ def fill_form(
             hint = did_you_mean(key, keys) or f" 'fertdesk methods {method.id}' lists its options."
             raise UserError(f"Method '{method.id}' has no option '{key}'.{hint}")
     form = FilledForm()
-    scope = Scope(data, form.values, open_other)
+    scope = Scope(data, form.values, open_other, companion)
     for item in method.fields:
         form.values[item.key] = item.empty()
         unmet = item.unmet(scope)
@@ -58,7 +61,10 @@ def fill_form(
             try:
                 form.values[item.key] = _value(item, given, scope)
             except UserError as error:
-                form.problems[item.key] = UserError(str(error), item.key)
+                form.problems[item.key] = FieldError(str(error), item.key, getattr(error, "problem", ""))
+            if item.required and item.key not in form.problems and is_empty(form.values[item.key]):
+                form.problems[item.key] = item.error(f"this is needed ({item.describe()}).")
+                form.blank.add(item.key)
         elif strict and not is_empty(given.get(item.key)):
             form.problems[item.key] = item.error(f"it applies only when {unmet}.")
     return form
@@ -66,10 +72,7 @@ def fill_form(
 
 def _value(item: Field, given: Options, scope: Scope) -> Any:
     value = given[item.key] if item.key in given else item.suggest(scope)
-    value = item.empty() if is_empty(value) else item.parse(value, scope)
-    if item.required and is_empty(value):
-        raise item.error(f"this is needed ({item.describe()}).")
-    return value
+    return item.empty() if is_empty(value) else item.parse(value, scope)
 
 
 def _plain(value: Any) -> Any:

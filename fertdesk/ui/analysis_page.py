@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QApplication, QMenu, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QApplication, QSplitter, QTabWidget, QWidget
 
 from fertdesk.api.fields import is_empty
 from fertdesk.engine.plugins import InstalledMethod
@@ -22,6 +22,7 @@ from fertdesk.ui.widgets import (
     column,
     field_label,
     label,
+    menu_link,
     panel,
     row,
     scrolling,
@@ -57,16 +58,14 @@ class AnalysisPage(QSplitter):
         self.hint = label(role="muted")
         self.run = button("Run", workspace.run_sheet, "primary")
         self.reset = button("Reset form", self.reset_form, "link")
-        self.examples = button("Examples", role="link")
-        self.example_menu = QMenu(self.examples)
-        self.examples.setMenu(self.example_menu)
-        self.examples.setMinimumWidth(self.examples.sizeHint().width() + 6)
+        self.examples, self.example_menu = menu_link("Examples")
         self._foot = panel(column(self.hint, row(self.reset, self.examples, None, self.run), margin=10), "foot")
-        left = panel(column(self._area, self._foot, spacing=0))
+        self._left = left = panel(column(self._area, self._foot, spacing=0))
         left.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 46)
         self.results, self.help = Results(), HelpView()
         self.results.run.clicked.connect(workspace.run_sheet)
         self.results.cancel.clicked.connect(workspace.cancel_sheet)
+        self.results.widen.clicked.connect(self.toggle_form)
         self.tabs = QTabWidget()
         self.tabs.setProperty("role", "pages")
         self.tabs.addTab(self.results, "Results")
@@ -85,6 +84,7 @@ class AnalysisPage(QSplitter):
 
     def show_sheet(self, sheet: Sheet | None) -> None:
         self.sheet = sheet
+        self._show_form(True)
         self.tabs.setCurrentWidget(self.results)
         self.results.show_sheet(sheet)
         self._area.verticalScrollBar().setValue(0)
@@ -99,7 +99,15 @@ class AnalysisPage(QSplitter):
         self.tabs.setCurrentIndex(1 - self.tabs.currentIndex())
         (self.help if self.tabs.currentIndex() else self.results.area).setFocus()
 
+    def toggle_form(self) -> None:
+        self._show_form(self._left.isHidden())
+
+    def _show_form(self, shown: bool) -> None:
+        self._left.setVisible(shown)
+        self.results.widen.setText("Hide form" if shown else "Show form")
+
     def focus_form(self) -> None:
+        self._show_form(True)
         next((widget for widget in self._tab_stops() if widget.isVisible()), self).setFocus()
 
     def _plugin_changed(self) -> None:
@@ -139,9 +147,9 @@ class AnalysisPage(QSplitter):
 
     def _saved_options(self, sheet: Sheet) -> QWidget:
         saved = sheet.analysis
-        assert saved is not None
-        self._summary.setText(saved.summary)
-        values = {"Data": saved.dataset} | {saved.option_labels.get(k, k): v for k, v in saved.result.options.items()}
+        self._summary.setText(saved.summary if saved else "")
+        labels, options = (saved.option_labels, saved.result.options) if saved else ({}, sheet.given)
+        values = {"Data": saved.dataset if saved else sheet.dataset} | {labels.get(k, k): v for k, v in options.items()}
         filled = {name: option_text(value) for name, value in values.items() if not is_empty(value)}
         return panel(column(*(row(field_label(name), label(text, "muted")) for name, text in filled.items())))
 

@@ -8,7 +8,8 @@ import traceback
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from fertdesk import __version__
@@ -59,6 +60,25 @@ class Guard(QObject):
             tell(self, text, details).finished.connect(lambda: setattr(self, "_showing", False))
 
 
+class FileEvents(QObject):
+    """macOS hands over a file that was opened in the Finder as an event to the application, not as an argument."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+        app = QApplication.instance()
+        assert app is not None
+        app.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent) and event.file():
+            # Cocoa also announces the program's own arguments, which are opened already.
+            if event.file() not in sys.argv:
+                self._window.open_file(Path(event.file()))
+            return True
+        return False
+
+
 def start(file: Path | None = None) -> MainWindow:
     """Show the window. The caller runs the event loop."""
     if QApplication.instance() is None:
@@ -68,6 +88,8 @@ def start(file: Path | None = None) -> MainWindow:
     QApplication.setDesktopFileName("fertdesk")
     window = MainWindow()
     Guard(window)
+    if sys.platform == "darwin":  # Elsewhere the filter would only slow every event.
+        FileEvents(window)
     window.show()
     if file:
         QTimer.singleShot(0, window, lambda: window.open_file(file))

@@ -13,7 +13,7 @@ from fertdesk.api.fields import as_list, is_empty
 from fertdesk.data.variables import plain
 from fertdesk.ui.filling import Filling
 from fertdesk.ui.pickers import ColumnPicker, Option, Picker
-from fertdesk.ui.widgets import ComboBox, button, field_label, label, row, tooltip
+from fertdesk.ui.widgets import ComboBox, button, caption, field_label, label, row, tooltip
 
 TYPING_PAUSE = 250
 
@@ -24,6 +24,8 @@ class Editor(QWidget):
     edited = Signal(object)
     wide = False
     """Whether it takes the form's whole width, under its label."""
+    labelled = False
+    """Whether it shows the label itself."""
     delay = 0
     """Milliseconds to wait for further changes before computing."""
 
@@ -75,8 +77,12 @@ class ChoiceEditor(Editor):
 
 
 class SwitchEditor(Editor):
+    labelled = True
+
     def __init__(self, item: Switch) -> None:
-        self.control = QCheckBox("Yes")
+        self.control = QCheckBox(caption(item.label))
+        self.control.setMinimumWidth(40)  # Or one long label would widen the whole form.
+        self.control.setToolTip(tooltip(f"{item.label}\n{item.help}".strip()))
         super().__init__(item, self.control)
         self.control.clicked.connect(lambda: self.edited.emit(self.control.isChecked()))
 

@@ -25,6 +25,11 @@ class Exporter(QObject):
     def __init__(self, window: QWidget, workspace: Workspace) -> None:
         super().__init__(window)
         self._window, self._workspace = window, workspace
+        self._paths: list[Path] = []
+
+    @property
+    def writing(self) -> bool:
+        return any(map(self._workspace.runner.job, self._paths))
 
     def export_current(self) -> None:
         if self._workspace.sheet:
@@ -47,6 +52,7 @@ class Exporter(QObject):
             self.said.emit("")
             show_error(self, error)
 
+        self._paths.append(path)
         self.said.emit(f"Writing {path.name}…")
         self._workspace.runner.submit(
             path, f"Writing '{path.name}'", *call, done=lambda _: self.said.emit(f"Saved {path}"), failed=failed

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,8 +9,10 @@ from typing import Any
 
 from fertdesk.api import Dataset, Level, Levels, Method, Options
 from fertdesk.api.data_fields import DatasetField
-from fertdesk.api.fields import Scope, as_list, is_empty
-from fertdesk.engine.forms import FilledForm, fill_form
+from fertdesk.api.fields import FieldError, Scope, as_list, is_empty
+from fertdesk.data.opening import companion_among
+from fertdesk.engine.forms import FilledForm, columns_in_use, fill_form
+from fertdesk.engine.wording import by_label
 from fertdesk.errors import UserError
 
 FEW_LEVELS = 12
@@ -38,8 +39,9 @@ def fill(method: Method, data: Dataset | None, given: Options, datasets: Mapping
     keys = {item.key for item in method.fields}
     if unknown := [key for key in given if key not in keys and not is_empty(given[key])]:
         raise UserError(f"This version of the method has no option '{unknown[0]}'. Reset the form to go on.")
-    form = fill_form(method, data, {key: given[key] for key in keys & set(given)}, open_other, strict=False)
-    scope = Scope(data, form.values, open_other)
+    known, companion = {key: given[key] for key in keys & set(given)}, companion_among(data, datasets.values())
+    form = fill_form(method, data, known, open_other, strict=False, companion=companion)
+    scope = Scope(data, form.values, open_other, companion)
     levels, as_suggested = {}, set()
     for item in method.fields:
         with suppress(UserError):  # The form's problems already tell of it.
@@ -80,12 +82,13 @@ def dependents(method: Method, key: str) -> set[str]:
     return lost - {key}
 
 
-def field_problem(error: UserError) -> str:
+def field_problem(error: UserError, method: Method, filling: Filling | None) -> str:
     """A problem as worded beside its field, where the option's name need not be repeated."""
-    text = re.sub(rf"^Option '{re.escape(error.option or '')}' \(.*?\): ", "", str(error))
-    return text[:1].upper() + text[1:]
+    text = (isinstance(error, FieldError) and error.problem) or str(error)
+    return in_form_words(text[:1].upper() + text[1:], method, filling)
 
 
-def is_blank(error: UserError) -> bool:
-    """Whether the problem is only that a needed field is not filled in yet."""
-    return field_problem(error).startswith("This is needed")
+def in_form_words(text: str, method: Method, filling: Filling | None) -> str:
+    in_use = columns_in_use(method, filling.scope.data, filling.form.values) if filling else {}
+    labels = {item.key: item.label for item in method.fields}
+    return by_label(text, labels, {name for names in in_use.values() for name in names})

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 from fertdesk import api
 from fertdesk.errors import UserError
 from fertdesk.ui import editors
-from fertdesk.ui.filling import field_problem, is_blank
+from fertdesk.ui.filling import field_problem
 from fertdesk.ui.grid_editor import GridEditor
 from fertdesk.ui.pickers import Option
 from fertdesk.ui.sheet import Sheet, State
@@ -43,14 +43,14 @@ class FieldRow(QWidget):
         line = (column if self.editor.wide else row)(self.name, self.editor)
         self.setLayout(column(line, self.problem, spacing=2))
         self.problem.hide()
+        self.name.setVisible(not self.editor.labelled)
 
-    def show_problem(self, error: UserError | None) -> None:
-        blank = error is not None and is_blank(error)
+    def show_problem(self, text: str, blank: bool) -> None:
         self.name.setText(f"{self.item.label} (needed)" if blank else self.item.label)
         font = self.name.font()
         font.setBold(blank)
         self.name.setFont(font)
-        self.problem.setText(field_problem(error) if error and not blank else "")
+        self.problem.setText("" if blank else text)
         self.problem.setVisible(bool(self.problem.text()))
 
 
@@ -62,7 +62,7 @@ class Form(QWidget):
     def __init__(self, sheet: Sheet, method: api.Method) -> None:
         super().__init__()
         self._sheet = sheet
-        self._fields = method.fields
+        self._method, self._fields = method, method.fields
         self.rows: dict[str, FieldRow] = {}
         """Each is made when it is first shown, since most of a long form never is."""
         self._sections: list[tuple[QWidget, QVBoxLayout, list[api.Field]]] = []
@@ -81,7 +81,7 @@ class Form(QWidget):
         sheet, filling = self._sheet, self._sheet.filling
         active = filling.form.active if filling else set()
         problems = dict(filling.form.problems) if filling else {}
-        if isinstance(sheet.error, UserError) and sheet.error.option:
+        if isinstance(sheet.error, UserError) and sheet.error.option and not sheet.wants_more:
             problems[sheet.error.option] = sheet.error
         rare = {item.key for item in self._fields if item.advanced and item.key in active}
         if (rare & problems.keys()) - self._unfolded_for:
@@ -107,7 +107,8 @@ class Form(QWidget):
                     (sheet.given if key in filling.form.problems else values).get(key), filling
                 )
         for key, line in self.rows.items():
-            line.show_problem(problems.get(key))
+            text = field_problem(problems[key], self._method, filling) if key in problems else ""
+            line.show_problem(text, filling is not None and key in filling.form.blank)
             line.setVisible(key in shown)
         self.laid_out.emit()
 

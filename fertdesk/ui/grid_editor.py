@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
 
@@ -35,13 +37,18 @@ class GridEditor(Editor):
         table.setAccessibleName(item.label)
         table.setTabKeyNavigation(False)
         for index, part in enumerate(item.columns):
-            heading = QTableWidgetItem(part.label)
+            heading = QTableWidgetItem(
+                textwrap.fill(part.label, max(10, 44 // len(item.columns)), break_long_words=False)
+            )
             heading.setToolTip(tooltip(part.label))
             table.setHorizontalHeaderItem(index, heading)
         table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        table.horizontalHeader().setMinimumSectionSize(min(100, 300 // max(1, len(item.columns))))
+        table.horizontalHeader().setMinimumSectionSize(min(100, 260 // max(1, len(item.columns))))
         table.horizontalHeader().setStretchLastSection(True)
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        table.verticalHeader().setMinimumWidth(self.fontMetrics().horizontalAdvance("0000"))
+        table.verticalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignCenter)
+        table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         table.itemChanged.connect(lambda: self._send(self.rows()))
         on_key(table, QKeySequence.StandardKey.Paste, self.paste)
         on_key(table, QKeySequence.StandardKey.Delete, self._blank)

@@ -94,7 +94,9 @@ def _load(path: Path, settings: Mapping[str, Any]) -> _Preview:
 class ImportDialog(QDialog):
     """Once accepted, ``settings`` holds what the user chose, for ``open_dataset``; the rest is detected again."""
 
-    def __init__(self, path: Path | str, parent: QWidget | None = None) -> None:
+    def __init__(
+        self, path: Path | str, parent: QWidget | None = None, *, settings: Mapping[str, Any] | None = None
+    ) -> None:
         super().__init__(parent)
         self.path = Path(path)
         self.settings: dict[str, Any] = {}
@@ -126,7 +128,7 @@ class ImportDialog(QDialog):
         room = self.screen().availableGeometry()
         self.resize(min(980, room.width() - 40), min(640, room.height() - 60))
         self._arrange(ENDINGS.get(self.path.suffix.lower(), "text"))
-        self._read()
+        self._change(settings or {}, edited=False)
 
     def accept(self) -> None:
         if self.open_button.isEnabled():

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractListModel, QRect, QSize, Qt, Signal
-from PySide6.QtGui import QFont, QKeyEvent, QMouseEvent, QPainter
+from PySide6.QtGui import QFont, QKeyEvent, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QApplication, QListView, QStyle, QStyledItemDelegate
 
 from fertdesk.report.tables import printable
@@ -44,8 +44,9 @@ class MenuList(QListView):
     chosen = Signal(object)
     removal_asked = Signal(object)
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, *, wraps: bool = False) -> None:
         super().__init__()
+        self.wraps = wraps
         self._model, self._doubled = _Entries(self), False
         self.setModel(self._model)
         self.setProperty("role", "menu")
@@ -78,6 +79,11 @@ class MenuList(QListView):
         """Be as tall as the first ``most`` rows."""
         self.setFixedHeight(sum(map(self.sizeHintForRow, range(min(most, len(self.entries))))) + 2)
         self.setVisible(bool(self.entries))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self.wraps and event.size().width() != event.oldSize().width():
+            self.scheduleDelayedItemsLayout()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):
@@ -114,7 +120,18 @@ class _Painter(QStyledItemDelegate):
     def sizeHint(self, option: Any, index: Any) -> QSize:
         entry = self._view.entries[index.row()]
         gap = 6 if entry.value is None and index.row() else 0
-        return QSize(10, option.fontMetrics.height() * (2 if entry.detail else 1) + 6 + gap)
+        return QSize(10, option.fontMetrics.height() * len(self._lines(entry)) + 6 + gap)
+
+    def _lines(self, entry: Entry) -> list[str]:
+        """Where the list wraps, a text too long for one line takes a second."""
+        view = self._view
+        if entry.detail or not view.wraps:
+            return [entry.text, entry.detail] if entry.detail else [entry.text]
+        words, room = entry.text.split(" "), view.viewport().width() - 12
+        count = len(words)
+        while count > 1 and view.fontMetrics().horizontalAdvance(" ".join(words[:count])) > room:
+            count -= 1
+        return [" ".join(part) for part in (words[:count], words[count:]) if part]
 
     def paint(self, painter: QPainter, option: Any, index: Any) -> None:
         view, entry = self._view, self._view.entries[index.row()]
@@ -123,8 +140,8 @@ class _Painter(QStyledItemDelegate):
             view.style().drawPrimitive(QStyle.PrimitiveElement.PE_PanelItemViewItem, option, painter, view)
         font, palette, height = QFont(view.font()), QApplication.palette(), option.fontMetrics.height()
         font.setWeight(QFont.Weight.DemiBold if heading else QFont.Weight.Normal)
-        lines = [(entry.text, palette.link() if heading else palette.text())]
-        lines += [(entry.detail, palette.placeholderText())] if entry.detail else []
+        ink = palette.link() if heading else palette.text()
+        lines = list(zip(self._lines(entry), (ink, palette.placeholderText() if entry.detail else ink), strict=False))
         box = option.rect.adjusted(1 if heading else 8, 0, -4, 0)
         painter.save()
         painter.setFont(font)

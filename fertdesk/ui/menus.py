@@ -134,6 +134,9 @@ class Menus(QObject):
             go, usable = partial(pages.setCurrentIndex, index), partial(window.has_content, pages.widget(index))
             self.add(self.view, f"&{pages.tabText(index)}", go, f"Ctrl+{index + 1}", usable)
         self.view.addSeparator()
+        self.add(
+            self.view, "Hide or show the &form", window.analysis_page.toggle_form, "F9", lambda: self._workspace.sheet
+        )
         colours, group = self.view.addMenu("&Colours"), QActionGroup(self)
         for theme, text in THEMES.items():
             action = group.addAction(self.add(colours, text, partial(window.set_theme, theme)))

@@ -116,18 +116,14 @@ class Opener(QObject):
             self.said.emit(f"Opening {path.name}…")
             in_background(self, lambda: read(chosen), then, self._failed)
 
-        dialog = ImportDialog(path, self._window)
-        if settings:
-            dialog._change(settings, edited=False)
+        dialog = ImportDialog(path, self._window, settings=settings)
         show_dialog(dialog, accepted)
 
     def _open_companion(self, path: Path | None) -> None:
         """A women's file is of little use without the birth history beside it."""
 
         def opened(data: Dataset) -> None:
-            self.said.emit(
-                f"Also opened '{self._share(data)}', the birth history. Choose it as the second file in a form."
-            )
+            self.said.emit(f"Also opened '{self._share(data)}', the birth history that goes with it.")
 
         if path:
             in_background(self, lambda: open_dataset(path), opened, self._failed)

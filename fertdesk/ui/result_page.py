@@ -29,9 +29,11 @@ class ResultPage(QFrame):
         self.analysis = analysis
         self.setProperty("role", "paper")
         self.headline = label(analysis.result.headline, "headline", selectable=True)
-        self.warnings = [label(text, "warning", selectable=True) for text in analysis.result.warnings]
+        self.warnings = [label(analysis.worded(text), "warning", selectable=True) for text in analysis.result.warnings]
         self.charts: list[ChartWidget] = []
         self.tables: dict[str, ResultTable] = {}
+        self.contents: list[tuple[str, QWidget]] = []
+        """Each chart, table and the note, by title."""
         self._exports: list[QPushButton] = []
         self._layout = column(self.headline, *self.warnings, None, margin=18, spacing=8)
         self.setLayout(self._layout)
@@ -57,7 +59,7 @@ class ResultPage(QFrame):
         self.charts.append(widget)
         formats = {".png": "Picture", ".svg": "Drawing"}
         save = self._link("Save chart…", lambda: self._save(chart.title, formats, write_chart, chart))
-        return panel(column(4, widget, row(None, save), spacing=0))
+        return self._listed(f"Chart: {chart.title}", panel(column(4, widget, row(None, save), spacing=0)))
 
     def _table(self, table: DisplayTable) -> QWidget:
         view = self.tables[table.name] = ResultTable(table)
@@ -75,19 +77,23 @@ class ResultPage(QFrame):
         top.addWidget(
             self._link("CSV…", lambda: self._save(table.title, {".csv": "CSV"}, write_table, result, table.name))
         )
-        note = [label(table.note, "muted", selectable=True)] if table.note else []
-        return panel(column(6, top, view, *note, spacing=4))
+        note = [label(self.analysis.worded(table.note), "muted", selectable=True)] if table.note else []
+        return self._listed(f"Table: {table.title}", panel(column(6, top, view, *note, spacing=4)))
 
     def _note(self) -> QWidget:
         analysis = self.analysis
         when = analysis.computed[:16].replace("T", " ")
         lines = [
-            *analysis.result.notes,
+            *map(analysis.worded, analysis.result.notes),
             *([f"Citation: {analysis.citation}"] if analysis.citation else []),
             f"Computed {when} with FertDesk {analysis.version}.",
         ]
         notes = (label(text, "muted", selectable=True) for text in lines)
-        return panel(column(8, label("Method note", "heading"), *notes, spacing=4))
+        return self._listed("Method note", panel(column(8, label("Method note", "heading"), *notes, spacing=4)))
+
+    def _listed(self, title: str, part: QWidget) -> QWidget:
+        self.contents.append((title, part))
+        return part
 
     def _link(self, text: str, action: Callable[[], object]) -> QPushButton:
         self._exports.append(button(text, action, "link"))

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 import textwrap
+from itertools import pairwise
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QResizeEvent, QWheelEvent
+from PySide6.QtGui import QPainter, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QStyledItemDelegate
 
 from fertdesk.report.tables import DisplayTable, inert
 from fertdesk.ui.tables import ALIGNMENT, DISPLAY, HORIZONTAL, LEFT, RIGHT, TOOLTIP, TableModel, TableView
@@ -16,6 +18,11 @@ from fertdesk.ui.widgets import matches, tooltip
 VISIBLE_ROWS = 16
 SAMPLED_ROWS = 40
 WIDEST_COLUMN = 380
+PADDING = 11
+GUTTER = 10
+"""Before text that follows a column of numbers, which would otherwise read as one phrase."""
+HEADING_WIDTHS = (40, 22, 15, 11, 8)
+"""Letters a line. Headings are folded no further than the table needs to fit."""
 
 
 class ResultModel(TableModel):
@@ -24,7 +31,7 @@ class ResultModel(TableModel):
         self.table = table
         self._sorted = self._rows = list(range(table.n_rows))
         self._query = ""
-        self._headings = ["\n".join(textwrap.wrap(text, 11, break_long_words=False)) for text in table.headings]
+        self._headings = list(table.headings)
         self._sides = [RIGHT if side == "right" else LEFT for side in table.alignment]
 
     def rowCount(self, parent: Any = None) -> int:
@@ -47,6 +54,11 @@ class ResultModel(TableModel):
         if orientation == HORIZONTAL and role in (DISPLAY, ALIGNMENT):
             return (self._headings if role == DISPLAY else self._sides)[section]
         return None
+
+    def show_headings(self, headings: list[str]) -> None:
+        if headings != self._headings:
+            self._headings = headings
+            self.headerDataChanged.emit(HORIZONTAL, 0, len(headings) - 1)
 
     def copied(self, row: int, column: int) -> str:
         value, text = self.table.value(self._rows[row], column), self.table.cell(self._rows[row], column)
@@ -76,6 +88,12 @@ class ResultModel(TableModel):
         self.endResetModel()
 
 
+class _Indented(QStyledItemDelegate):
+    def paint(self, painter: QPainter, option: Any, index: Any) -> None:
+        option.rect = option.rect.adjusted(GUTTER, 0, 0, 0)
+        super().paint(painter, option, index)
+
+
 class ResultTable(TableView):
     """As tall as its rows, up to a limit beyond which it scrolls by itself."""
 
@@ -90,11 +108,13 @@ class ResultTable(TableView):
         header.setSectionsClickable(True)
         header.sortIndicatorChanged.connect(self._sort)
         step = max(1, math.ceil(table.n_rows / SAMPLED_ROWS)) | 1
-        self._widths = []
-        for column in range(len(table.keys)):
+        self._after_numbers = [pair == ("right", "left") for pair in pairwise(("left", *table.alignment))]
+        self._cell_widths = []
+        for column, indented in enumerate(self._after_numbers):
             texts = [table.cell(row, column) for row in (*range(0, table.n_rows, step), *range(table.n_rows)[:12])]
-            texts += self.rows.headerData(column, HORIZONTAL).split("\n")
-            self._widths.append(min(WIDEST_COLUMN, max(map(metrics.horizontalAdvance, texts)) + 16))
+            self._cell_widths.append(max(map(metrics.horizontalAdvance, texts), default=0) + GUTTER * indented)
+            if indented:
+                self.setItemDelegateForColumn(column, _Indented(self))
         self._fit()
 
     def _sort(self, column: int, order: Qt.SortOrder) -> None:
@@ -111,13 +131,27 @@ class ResultTable(TableView):
         else:
             super().wheelEvent(event)
 
+    def _folded(self, letters: int) -> tuple[list[str], list[int]]:
+        """The headings in lines of about this length, and the width that each column then needs."""
+        headings, widths, metrics = [], [], self.fontMetrics()
+        for text, cells, indented in zip(self.rows.table.headings, self._cell_widths, self._after_numbers, strict=True):
+            width = max(letters, len(text) // 2 if len(text) < 24 else len(text) // 3 + 2)
+            lines = [" " * 3 * indented + line for line in textwrap.wrap(text, width, break_long_words=False)]
+            headings.append("\n".join(lines))
+            widths.append(min(WIDEST_COLUMN, max([cells, *map(metrics.horizontalAdvance, lines)]) + PADDING))
+        return headings, widths
+
     def _fit(self) -> None:
         """Spare width is shared out, so that the stripes run across."""
         count, bar = self.rows.table.n_rows, self.horizontalScrollBar().sizeHint().height()
         room = self.width() - 2 * self.frameWidth() - (bar if count > VISIBLE_ROWS else 0)
-        spare = room - sum(self._widths)
-        for column, width in enumerate(self._widths):
-            self.setColumnWidth(column, width + max(0, spare) // len(self._widths))
+        for letters in HEADING_WIDTHS:
+            headings, widths = self._folded(letters)
+            if (spare := room - sum(widths)) >= 0:
+                break
+        self.rows.show_headings(headings)
+        for column, width in enumerate(widths):
+            self.setColumnWidth(column, width + max(0, spare) // len(widths))
         rows = max(1, min(count, VISIBLE_ROWS)) * self.verticalHeader().defaultSectionSize()
         self.setFixedHeight(
             rows + self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth() + bar * (spare < 0)

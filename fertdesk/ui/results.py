@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
+from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
@@ -11,12 +12,12 @@ from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 
 from fertdesk.engine.analysis import Analysis
 from fertdesk.report.tables import DisplayTable, display_table, shown_tables
-from fertdesk.ui.filling import field_problem, is_blank
+from fertdesk.ui.filling import field_problem, in_form_words
 from fertdesk.ui.messages import describe_error, tell
 from fertdesk.ui.result_page import ResultPage
 from fertdesk.ui.sheet import Sheet, State
 from fertdesk.ui.tasks import Latest
-from fertdesk.ui.widgets import button, column, label, panel, row, scrolling, set_role
+from fertdesk.ui.widgets import button, caption, column, label, menu_link, panel, row, scrolling, set_role
 
 SILENT_SECONDS = 20
 
@@ -60,7 +61,12 @@ class Results(QFrame):
         self.details = button("Details…", self._show_details, "link")
         self.export = button("Export…")
         self.export.setToolTip("This analysis as PDF, Word, Excel or a web page")
-        top = row(self.status, self.progress, self.cancel, self.details, self.run, self.export)
+        self.go_to, self.places = menu_link("Go to")
+        self.places.aboutToShow.connect(self._list_places)
+        self.widen = button("Hide form", role="link")
+        self.widen.setToolTip("More room for wide tables (F9)")
+        links = self.details, self.go_to, self.widen
+        top = row(self.status, self.progress, self.cancel, *links, self.run, self.export)
         top.setStretch(0, 1)
         top.setContentsMargins(18, 0, 10, 0)
         strip = panel(top, "strip")
@@ -106,8 +112,10 @@ class Results(QFrame):
             self.page.allow_export(self.current)
         self.export.setEnabled(self.current)
         self.progress.setVisible(working)
+        self.go_to.setVisible(self.current)
         self.cancel.setVisible(sheet.state is State.COMPUTING)
-        self.run.setVisible(bool(sheet.entry) and sheet.state in (State.NOT_RUN, State.CANCELLED, State.FAILED))
+        runnable = sheet.state in (State.NOT_RUN, State.CANCELLED, State.FAILED) and not sheet.wants_more
+        self.run.setVisible(bool(sheet.entry) and runnable)
         self.details.setVisible(bool(sheet.error and describe_error("", sheet.error)[1]))
         idle = "Up to date" if self.current else "The result below is out of date" if self.page else "No result yet"
         self.status.setText("Working…" if working else idle)
@@ -155,6 +163,13 @@ class Results(QFrame):
             self.page_made.emit(page)
             self.refresh()
 
+    def _list_places(self) -> None:
+        self.places.clear()
+        bar = self.area.verticalScrollBar()
+        self.places.addAction("Top", partial(bar.setValue, 0))
+        for title, part in self.page.contents if self.page else ():
+            self.places.addAction(caption(title), partial(bar.setValue, part.y()))
+
     def _show_details(self) -> None:
         if self.sheet and self.sheet.error:
             tell(self, *describe_error(f"The method '{self.sheet.title}'", self.sheet.error))
@@ -163,25 +178,30 @@ class Results(QFrame):
 def _message(sheet: Sheet) -> tuple[str, str]:
     """The style and text of what the user should be told about a sheet's state."""
     stale = bool(sheet.analysis and sheet.analysis.is_stale(sheet.datasets))
+    if sheet.entry is None and sheet.analysis is None:
+        return "warning", f"The method '{sheet.method_id}' is not installed. Its form is kept, but cannot be run."
     if sheet.entry is None:
         changed = " Its data have changed since." if stale else ""
         return (
             "warning",
             f"The method '{sheet.method_id}' is not installed, so this saved result is read-only.{changed}",
         )
+    typed = " Or set Data to None and type values." if sheet.entry.method.data == "optional" and sheet.data else ""
     match sheet.state:
         case State.FAILED if sheet.error:
-            return "error", describe_error(f"The method '{sheet.title}'", sheet.error)[0]
+            text = describe_error(f"The method '{sheet.title}'", sheet.error)[0]
+            return "info" if sheet.wants_more else "error", in_form_words(text, sheet.entry.method, sheet.filling)
         case State.NO_DATA if sheet.dataset:
             return "warning", f"'{sheet.dataset}' has been closed. Choose other data at the top of the form."
         case State.NO_DATA:
             return "info", "This method needs data. Open a file at the top of the form, or try an example."
         case State.INCOMPLETE if sheet.filling:
             labels = {item.key: item.label for item in sheet.entry.method.fields}
-            problems = sheet.filling.form.problems
-            if wrong := [f"{labels[key]}: {field_problem(e)}" for key, e in problems.items() if not is_blank(e)]:
-                return "error", "\n".join(wrong)
-            return "info", f"To see a result, fill in: {'; '.join(labels[key] for key in problems)}."
+            problems, blank = sheet.filling.form.problems, sheet.filling.form.blank
+            if wrong := [key for key in problems if key not in blank]:
+                said = (f"{labels[k]}: {field_problem(problems[k], sheet.entry.method, sheet.filling)}" for k in wrong)
+                return "error", "\n".join(said)
+            return "info", f"To see a result, fill in: {'; '.join(labels[key] for key in problems)}.{typed}"
         case State.NOT_RUN if sheet.analysis:
             return (
                 "warning",

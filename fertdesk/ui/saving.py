@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 from fertdesk.project import ENDING, Autosave, Project, Recovery, Snapshot, open_project, recoverable, save_project
 from fertdesk.ui.file_dialogs import choose_to_open, choose_to_save
 from fertdesk.ui.messages import ask, show_error, tell
-from fertdesk.ui.sheet import State
 from fertdesk.ui.tasks import Latest, in_background
 from fertdesk.ui.workspace import Workspace
 
@@ -42,7 +41,12 @@ class Saver(QObject):
     @property
     def unsaved(self) -> bool:
         snapshot = self._snapshot()
-        return not snapshot.same_as(self._saved) and bool(self.path or snapshot.datasets or snapshot.analyses)
+        held = self.path or snapshot.datasets or snapshot.analyses or snapshot.drafts
+        return bool(held) and not snapshot.same_as(self._saved)
+
+    @property
+    def writing(self) -> bool:
+        return self._writer.busy
 
     def when_safe(self, then: Action) -> None:
         """Do something that closes the project, once the user has saved it or given it up."""
@@ -132,7 +136,6 @@ class Saver(QObject):
 
     def _write(self, path: Path, then: Action | None) -> None:
         snapshot = self._snapshot()
-        unrun = [s.title for s in self._workspace.sheets if s.given and s.state is not State.CURRENT and s.entry]
 
         def write() -> list[str]:
             warnings = save_project(snapshot, path)
@@ -143,8 +146,7 @@ class Saver(QObject):
             self.path, self._saved = path, None if warnings else snapshot
             self._show_title()
             self.file_opened.emit(path)
-            note = f" Saved as last computed, if at all: {'; '.join(unrun)}." if unrun else ""
-            self.said.emit(f"Saved {path}.{note}")
+            self.said.emit(f"Saved {path}")
             if warnings:
                 tell(self, "\n\n".join(warnings))
             elif then:
@@ -157,9 +159,12 @@ class Saver(QObject):
         workspace = self._workspace
         self._writer.abandon()
         workspace.reset(project.datasets)
-        for analysis in project.analyses:
-            entry = workspace.installed(analysis.result.method)
-            workspace.add_sheet(entry, analysis.dataset, analysis.result.options, analysis)
+        for analysis, draft in project.in_order():
+            if draft:
+                workspace.add_sheet(workspace.installed(draft.method), draft.dataset, draft.options, analysis, draft)
+            elif analysis:
+                entry = workspace.installed(analysis.result.method)
+                workspace.add_sheet(entry, analysis.dataset, analysis.result.options, analysis)
         workspace.select_sheet(next(iter(workspace.sheets), None))
         snapshot = self._snapshot()
         self.path, self._saved = path, snapshot if saved else None
@@ -170,8 +175,10 @@ class Saver(QObject):
             tell(self, "\n\n".join(project.notes), icon=QMessageBox.Icon.Information)
 
     def _snapshot(self) -> Snapshot:
-        analyses = tuple(sheet.analysis for sheet in self._workspace.sheets if sheet.analysis)
-        return Snapshot(tuple(self._workspace.datasets), analyses)
+        kept = [sheet for sheet in self._workspace.sheets if sheet.analysis or sheet.given]
+        analyses = tuple(sheet.analysis for sheet in kept if sheet.analysis)
+        drafts = tuple(draft for place, sheet in enumerate(kept) if (draft := sheet.draft(place)))
+        return Snapshot(tuple(self._workspace.datasets), analyses, drafts)
 
     def _show_title(self) -> None:
         name = self.path.stem.replace("[*]", "[*][*]") if self.path else "Untitled"

@@ -29,7 +29,8 @@ class Sidebar(QFrame):
         self._workspace = workspace
         self.setMinimumWidth(190)
         self.open_data = button("Open…", role="link")
-        self.datasets, self.analyses, self.methods = MenuList("Datasets"), MenuList("Analyses"), MenuList("Methods")
+        self.datasets, self.analyses = MenuList("Datasets"), MenuList("Analyses")
+        self.methods = MenuList("Methods", wraps=True)
         self._no_data = label("None is open yet.", "muted")
         self.remove = button("Remove", lambda: self.analyses.removal_asked.emit(workspace.sheet), "link")
         self._analyses_heading = panel(row(label("Analyses", "heading"), None, self.remove))
@@ -108,7 +109,9 @@ def _describe(sheet: Sheet) -> str:
     """Its state if that needs attention, and otherwise its finding, which tells two of one method apart."""
     if sheet.state is State.CURRENT and sheet.analysis:
         return sheet.analysis.result.headline or "Up to date"
-    return _STATES.get(sheet.state, "Out of date" if sheet.analysis else "Not run yet")
+    return _STATES.get(
+        State.INCOMPLETE if sheet.wants_more else sheet.state, "Out of date" if sheet.analysis else "Not run yet"
+    )
 
 
 def _removable(entries: MenuList, text: str) -> None:

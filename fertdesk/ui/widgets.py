@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable
 from itertools import pairwise
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeySequence, QShortcut, QWheelEvent
 from PySide6.QtWidgets import (
+    QApplication,
     QBoxLayout,
     QComboBox,
     QDialog,
@@ -18,6 +19,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QLineEdit,
+    QMenu,
     QPushButton,
     QScrollArea,
     QSizePolicy,
@@ -74,11 +76,20 @@ def button(text: str, action: Callable[[], object] | None = None, role: str = ""
     return made
 
 
+def menu_link(text: str) -> tuple[QPushButton, QMenu]:
+    made = button(text, role="link")
+    menu = QMenu(made)
+    made.setMenu(menu)
+    made.setMinimumWidth(made.sizeHint().width() + 6)
+    return made, menu
+
+
 def set_role(widget: QWidget, role: str) -> None:
     if widget.property("role") != role:
         widget.setProperty("role", role)
         widget.style().unpolish(widget)
         widget.style().polish(widget)
+        QApplication.sendEvent(widget, QEvent(QEvent.Type.StyleChange))  # Or a frame keeps its old padding.
 
 
 def on_key(widget: QWidget, key: QKeySequence.StandardKey, action: Callable[[], object]) -> None:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QMargins, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon, QPaintEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QTabWidget, QWidget
 
 from fertdesk.api import Dataset
 from fertdesk.folders import resource
@@ -140,6 +141,12 @@ class MainWindow(QMainWindow):
         event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self._writing() and not self._may_close:
+            event.ignore()
+            leave = partial(self.saver.when_safe, self.close_without_asking)
+            question = "A file is still being written."
+            ask(self, question, {"Quit when it is done": self._close_when_written, "Quit now": leave, "Cancel": None})
+            return
         if self.saver.unsaved and not self._may_close:
             event.ignore()
             self.saver.when_safe(self.close_without_asking)
@@ -152,6 +159,15 @@ class MainWindow(QMainWindow):
     def close_without_asking(self) -> None:
         self._may_close = True
         self.close()
+
+    def _writing(self) -> bool:
+        return self.saver.writing or self.exporter.writing
+
+    def _close_when_written(self) -> None:
+        if self._writing():
+            QTimer.singleShot(50, self, self._close_when_written)
+        elif not any(box.isVisible() for box in self.findChildren(QMessageBox)):  # A failure must be read first.
+            self.close()
 
     def _after_first_paint(self) -> None:
         self.workspace.runner.warm()

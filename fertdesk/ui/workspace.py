@@ -13,6 +13,7 @@ from fertdesk.data.manager import DatasetManager
 from fertdesk.engine.analysis import Analysis
 from fertdesk.engine.plugins import InstalledMethod, find_plugins
 from fertdesk.engine.registry import Registry
+from fertdesk.project import Draft
 from fertdesk.ui.messages import show_error
 from fertdesk.ui.runner import Runner
 from fertdesk.ui.sheet import Sheet, State
@@ -78,9 +79,14 @@ class Workspace(QObject):
         self.select_sheet(same[0] if same else self.add_sheet(entry, dataset, {}))
 
     def add_sheet(
-        self, entry: InstalledMethod | None, dataset: str | None, given: Options, saved: Analysis | None = None
+        self,
+        entry: InstalledMethod | None,
+        dataset: str | None,
+        given: Options,
+        saved: Analysis | None = None,
+        draft: Draft | None = None,
     ) -> Sheet:
-        sheet = Sheet(self.datasets, self.runner, entry, dataset, given, saved)
+        sheet = Sheet(self.datasets, self.runner, entry, dataset, given, saved, draft)
         sheet.changed.connect(lambda: self.sheet_changed.emit(sheet))
         sheet.edited.connect(self.modified)
         self.sheets.append(sheet)
@@ -163,7 +169,7 @@ class Workspace(QObject):
             entry = self.installed(sheet.method_id)
             if not (entry and sheet.entry and entry.plugin.built_in):
                 sheet.set_entry(entry)
-        for sheet in [sheet for sheet in self.sheets if not (sheet.entry or sheet.analysis)]:
+        for sheet in [sheet for sheet in self.sheets if not (sheet.entry or sheet.analysis or sheet.given)]:
             self.remove_sheet(sheet)
         self.methods_changed.emit()
 
