@@ -194,5 +194,5 @@ def test_headlines_claim_no_interval_where_there_is_none():
 def test_a_predictor_of_numbers_with_many_misspelt_ones_is_not_taken_for_categories():
     ages = [f"{age}" if age > 0 else f"({-age})" for age in range(-20, 20)]
     table = pd.DataFrame({"use": [0, 1, 1, 0] * 20, "age": ages * 2})
-    with pytest.raises(fertdesk.UserError, match=r"Column 'age', row 1.*'\(20\)' is not a number"):
-        fertdesk.run("prevalence-risk", table, outcome="use", predictors="age")
+    with pytest.raises(UserError, match=r"Column 'age', row 1.*'\(20\)' is not a number"):
+        run("prevalence-risk", table, outcome="use", predictors="age")
