@@ -117,6 +117,7 @@ def _check(rows: _Rows) -> None:
     rows.refuse("age", unread, "this is not an age or an age group", "Write it like 0-4 or 80+, or remove the row.")
     for key, values in rows.counts.items():
         rows.refuse(key, values < 0, "the count is negative", "Correct it.")
+        rows.refuse(key, values > 1e11, "the count is more than all the people on earth", "Correct it.")
     for key in ("residence", "sex"):
         if key in rows.factors:
             codes, labels = rows.factors[key]

@@ -70,7 +70,9 @@ def ruin_and_times(fund: Fund, surplus: FloatArray) -> FloatArray:
             change[(points > 0) & (points < 32 * grid[1])] = np.inf
         # The error falls with the square of the step, so a third of the change is still to come.
         values = fine + (fine - coarse) / 3
-        return values, np.where(np.maximum(fine[0], coarse[0]) < NEGLIGIBLE, 0, np.sqrt(change / _AGREEMENT))
+        # A grid that is too coarse can give a negative ψ, which is no sign that ψ is negligible.
+        negligible = np.max(np.abs([fine[0], coarse[0], values[0]]), axis=0) < NEGLIGIBLE
+        return values, np.where(negligible, 0, np.sqrt(change / _AGREEMENT))
 
     (ruin, *moments), shortfall = _refine(fund, surplus, on_grid, rows=3)
     trusted = (ruin >= NEGLIGIBLE) & (shortfall <= 3)
