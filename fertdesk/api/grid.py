@@ -68,7 +68,7 @@ class Grid(Field):
     def _cell(self, column: GridColumn, cell: Any, number: int) -> float | str | None:
         if cell is None:
             if column.required:
-                raise self.error(f"row {number} has no value for '{column.key}'.")
+                raise self.error(f"row {number} has no value for '{column.label}'.")
             return None
         if column.kind == "text":
             return plain(cell).strip()
@@ -77,7 +77,7 @@ class Grid(Field):
                 return float(cell)
         except (TypeError, ValueError):
             pass
-        raise self.error(f"row {number}, '{column.key}': '{cell}' is not a number.")
+        raise self.error(f"row {number}, '{column.label}': '{cell}' is not a number.")
 
 
 def _names_a_file(text: str) -> bool:

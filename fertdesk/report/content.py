@@ -88,7 +88,8 @@ def build_report(analyses: Sequence[Analysis], stale: Sequence[bool] = (), title
 
 def _section(analysis: Analysis, title: str, stale: bool) -> Section:
     result, left_out = _without_records(analysis.result)
-    result.warnings = [STALE] * stale + result.warnings
+    result.warnings = [STALE] * stale + [analysis.worded(text) for text in result.warnings]
+    result.notes = [analysis.worded(text) for text in result.notes]
     blocks: list[Block] = [Paragraph(result.headline, "headline")] if result.headline else []
     blocks += [Paragraph(text, "warning") for text in result.warnings]
     blocks += [*result.charts, *(DisplayTable(result, name) for name in shown_tables(result))]

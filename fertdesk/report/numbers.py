@@ -11,6 +11,7 @@ import numpy as np
 
 SIGNIFICANT = 4
 MOST_DECIMALS = 6
+MOST_DECIMALS_ALONE = 8
 HUGE = 1e15
 
 _P_VALUE = re.compile(r"p|(.*[ _])?p[ _-]?value([ _].*)?", re.IGNORECASE)
@@ -19,7 +20,7 @@ _IDENTIFIER = re.compile(r"(.*_)?(year|years?_(from|to|start|end)|id|code|seed|c
 
 @dataclass(frozen=True)
 class NumberFormat:
-    """With ``decimals`` None, each number gets its own four significant digits."""
+    """With ``decimals`` None, each number gets its own four significant digits, or as few as two if it is small."""
 
     decimals: int | None
     grouped: bool
@@ -34,8 +35,11 @@ class NumberFormat:
             return self.decimals
         if size == int(size):
             return 0
-        places = (SIGNIFICANT if self.decimals is None else 2) - 1 - math.floor(math.log10(size))
-        return max(places, 0) if places <= MOST_DECIMALS else None
+        two_digits = 1 - math.floor(math.log10(size))
+        if two_digits > MOST_DECIMALS_ALONE:
+            return None
+        wanted = two_digits + (SIGNIFICANT - 2 if self.decimals is None else 0)
+        return max(min(wanted, MOST_DECIMALS), two_digits, 0)
 
     def text(self, value: float) -> str:
         if self.p_value:

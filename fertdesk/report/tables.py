@@ -32,7 +32,9 @@ class DisplayTable:
         self.records = style.records
         self.n_rows = len(frame)
         self.keys = tuple(columns)
-        self.headings = tuple(printable(style.labels.get(key, _heading(key))) for key in columns)
+        headings, level = (style.labels.get(key, _heading(key)) for key in columns), result.options.get("level")
+        limits = {side: f"{side} {level:g}%" for side in ("Lower", "Upper")} if isinstance(level, float) else {}
+        self.headings = tuple(printable(limits.get(heading, heading)) for heading in headings)
         self._values = list(columns.values())
         numbers = [[value for value in values if type(value) in (float, int)] for values in self._values]
         self.alignment: tuple[Literal["left", "right"], ...] = tuple("right" if n else "left" for n in numbers)

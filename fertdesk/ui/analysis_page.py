@@ -61,7 +61,7 @@ class AnalysisPage(QSplitter):
         self.examples, self.example_menu = menu_link("Examples")
         self._foot = panel(column(self.hint, row(self.reset, self.examples, None, self.run), margin=10), "foot")
         self._left = left = panel(column(self._area, self._foot, spacing=0))
-        left.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 46)
+        left.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 49)
         self.results, self.help = Results(), HelpView()
         self.results.run.clicked.connect(workspace.run_sheet)
         self.results.cancel.clicked.connect(workspace.cancel_sheet)

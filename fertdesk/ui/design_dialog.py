@@ -22,7 +22,7 @@ _PARTS = {
 
 
 def describe_design(data: Dataset) -> str:
-    parts = [f"{title.lower()} {data.role(role)[0]}" for role, (title, *_) in _PARTS.items() if data.role(role)]
+    parts = [f"{title.lower()} '{data.role(role)[0]}'" for role, (title, *_) in _PARTS.items() if data.role(role)]
     calendar = "" if data.layout.calendar == "gregorian" else f" {data.layout.calendar.capitalize()} calendar."
     return (f"Survey design: {', '.join(parts)}." if parts else "No survey design is declared.") + calendar
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
 from fertdesk.api import Grid
 from fertdesk.data.variables import plain
@@ -21,6 +21,14 @@ VISIBLE_ROWS = 9
 MOST_ROWS = 5000
 
 
+class _Cells(QTableWidget):
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        """Enter moves down, as in a spreadsheet. Otherwise the next number typed would replace the last."""
+        super().closeEditor(editor, hint)
+        if hint == QAbstractItemDelegate.EndEditHint.SubmitModelCache:
+            self.setCurrentCell(min(self.currentRow() + 1, self.rowCount() - 1), self.currentColumn())
+
+
 class GridEditor(Editor):
     """There is always an empty row at the end to type into."""
 
@@ -28,7 +36,7 @@ class GridEditor(Editor):
     wide = True
 
     def __init__(self, item: Grid) -> None:
-        self.control = table = QTableWidget(0, len(item.columns))
+        self.control = table = _Cells(0, len(item.columns))
         self.paste_button = button("Paste", self.paste, "link")
         buttons = row(self.paste_button, button("Clear", self._clear, "link"), None)
         super().__init__(item, panel(column(table, buttons, spacing=0)))

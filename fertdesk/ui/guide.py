@@ -58,6 +58,8 @@ class GuideDialog(QDialog):
         layout.addStretch()
         layout.addWidget(self.buttons)
         self.setLayout(layout)
+        # Left to itself, Qt stops at two thirds of the screen and clips the text.
+        self.resize(self.minimumWidth(), layout.totalHeightForWidth(self.minimumWidth()))
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         if best:

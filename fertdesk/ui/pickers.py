@@ -202,6 +202,8 @@ class Popup(QFrame):
             shown.sort(key=lambda o: (o.value.casefold() != query, not o.value.casefold().startswith(query)))
         elif picker.optional and not picker.many:
             shown.insert(0, Option("", picker.empty_text, False))
+        if query and picker.optional and not picker.many and matches(query, picker.empty_text) and not shown:
+            shown = [Option("", picker.empty_text, False)]
         self._model.show(shown)
         chosen = set() if query else set(picker.chosen)
         self.list.setCurrentIndex(self._model.index(next((i for i, o in enumerate(shown) if o.value in chosen), 0)))

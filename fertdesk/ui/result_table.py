@@ -103,6 +103,7 @@ class ResultTable(TableView):
         self.verticalHeader().hide()
         self.setShowGrid(False)
         header, metrics = self.horizontalHeader(), self.fontMetrics()
+        header.setMinimumSectionSize(PADDING)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorClearable(True)
         header.setSectionsClickable(True)

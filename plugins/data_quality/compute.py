@@ -128,9 +128,9 @@ def _report(found: Findings, options: Options, result: Result) -> None:
     result.tables |= others
 
     for title in patterned:
-        result.warn(f"Outside what is expected: {title}.")
+        result.warn(f"The check “{title}” is outside its expected range.")
     if marked := [group for group, doubt in zip(groups[1:], doubts[1:], strict=True) if doubt]:
-        result.warn(f"Look into the work under {options['by']} {listed(marked)}.")
+        result.warn(f"Look into the work done where '{options['by']}' is {listed(marked)}.")
     to_revisit = len(np.unique(index))
     first = (
         f"{to_revisit:,} of {data.n_rows:,} rows need revisiting"

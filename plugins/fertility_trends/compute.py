@@ -31,7 +31,7 @@ _LABELS = {
     "first_tfr": "First TFR",
     "second_tfr": "Second TFR",
     "difference": "Second less first",
-    "p_value": "p",
+    "p_value": "p-value",
     "term": "Term",
     "reference": "Compared with",
     "rate_ratio": "Rate ratio",

@@ -13,7 +13,7 @@ from fertdesk.stats.regression.matrix import Predictor
 from fertdesk.stats.wording import listed
 
 MOST_COMPARED = 30
-_LABELS = {"label": "Predictor", "level": "Level", "p_value": "p"}
+_LABELS = {"label": "Predictor", "level": "Level", "p_value": "p-value"}
 
 
 def add_crosstabs(
@@ -69,7 +69,7 @@ def add_crosstabs(
             "tukey",
             pairs,
             "Tukey's pairwise comparisons",
-            labels=_LABELS | {"other": "Compared with", "difference": "Difference (points)", "se": "Its error"},
+            labels=_LABELS | {"other": "Compared with", "difference": "Difference (points)", "se": "Standard error"},
             digits={"difference": 2, "se": 2, "p_value": 4},
             hide=("predictor",),
             note="Differences are in percentage points. p allows for all the pairs of one predictor.",

@@ -55,7 +55,7 @@ def add_cox(
                 "predictor": "Predictor",
                 "chi_square": "Chi-square",
                 "df": "df",
-                "p_value": "p",
+                "p_value": "p-value",
             },
             digits={"chi_square": 2, "p_value": 4},
             note="A small p means that the hazard ratio changes with the child's age.",

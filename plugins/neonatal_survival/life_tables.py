@@ -34,7 +34,7 @@ def add_life_table(result: Result, births: Births, orders: dict[str, BoolArray],
         "births": "Births",
         "deaths": "Deaths",
         "estimate": "Per 1,000",
-        "se": "Error",
+        "se": "Standard error",
         "flag": "Sample",
         **interval_labels(level),
     }

@@ -23,7 +23,7 @@ _LABELS = {
     "closed": "Closed",
     "open": "Open",
     "ratio": "Ratio",
-    "se": "Error",
+    "se": "Standard error",
     "flag": "Sample",
     "actual": "Actual",
     "expected": "Expected",
@@ -32,7 +32,7 @@ _LABELS = {
     "smallest_ratio": "Smallest ratio",
     "chi_square": "Chi-square",
     "df": "df",
-    "p_value": "p",
+    "p_value": "p-value",
     "reason": "Reason",
     "applied": "Applied",
 }

@@ -148,7 +148,7 @@ def _add_models(
                 "label": "Risk factor",
                 "chi_square": "Chi-square",
                 "df": "df",
-                "p_value": "p",
+                "p_value": "p-value",
             },
             digits={"chi_square": 2, "p_value": 4},
             hide=("predictor",),

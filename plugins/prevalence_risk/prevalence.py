@@ -66,7 +66,7 @@ def add_prevalence(result: Result, name: str, rows: list[dict[str, Any]], title:
         "cases": "Cases",
         "events": "Events",
         "prevalence": "Prevalence (%)",
-        "se": "Error",
+        "se": "Standard error",
         "flag": "Sample",
         **interval_labels(level),
     }

@@ -54,7 +54,7 @@ def test_values_are_read_from_text_or_typed(item, given, expected):
         (api.Levels("x", "X", columns="predictors"), "age:20", "not among"),
         (api.Number("x", "X", when=api.NO_DATA), 1, "only when there is no dataset"),
         (api.Number("x", "X", when=api.When("outcome", unless=True)), 1, "only when 'outcome' is not set"),
-        (GRID, "yes,old", "row 1, 'age'"),
+        (GRID, "yes,old", "row 1, 'Age'"),
         (GRID, "yes,1;no", "row 2 has no value"),
         (GRID, "yes,1,2", "does not fit"),
     ],

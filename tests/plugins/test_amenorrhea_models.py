@@ -133,7 +133,7 @@ def test_separation_and_overdispersion_are_named():
     ("options", "message"),
     [
         ({"models": "zeros", "duration": "order"}, "must be zero"),
-        ({"models": "zeros", "mother": ""}, "'mother' must say"),
+        ({"models": "zeros", "mother": ""}, "whose each birth is"),
         ({"models": "zeros", "predictors": "age,double"}, "collinear"),
         ({"models": "smooth", "mother": "row"}, "two or more durations"),
         ({"models": "smooth", "age": ""}, "three different ages"),

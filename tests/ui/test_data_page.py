@@ -81,7 +81,7 @@ def test_the_design_and_calendar_are_declared_once(user, page):
     dialog.calendar.setCurrentText("Nepali")
     dialog.accept()
     user.settle()
-    assert "Survey design: stratum place. Nepali calendar." in page.summary.text()
+    assert "Survey design: stratum 'place'. Nepali calendar." in page.summary.text()
 
 
 def test_a_file_that_cannot_be_read_gets_a_message(user, tmp_path):

@@ -97,6 +97,7 @@ def test_a_grid_takes_pasted_and_typed_cells(user, qtbot):
     qtbot.keyClick(editor.findChild(QLineEdit), Qt.Key.Key_Return)
     user.settle()
     assert "Row 3 has no value" in user.form.rows["table"].problem.text() and editor.control.rowCount() == 4
+    assert editor.control.currentRow() == 3
     QApplication.clipboard().setText("1\t2\t3")
     user.click(editor.paste_button)
     assert "Nothing was pasted" in user.answer("OK")

@@ -1,6 +1,7 @@
 """What makes a result readable on a small screen."""
 
 import pytest
+from PySide6.QtWidgets import QApplication
 
 from fertdesk.engine.wording import by_label
 
@@ -39,9 +40,21 @@ def test_a_wide_table_is_reached_and_seen_whole(user):
     assert user.sees("months")
 
 
+def test_no_row_hides_behind_a_scroll_bar(user):
+    user.example("Adivasi women of Assam (the chapter's Table 1)")
+    for width in range(1250, 1420, 10):
+        user.window.resize(width, 730)
+        QApplication.processEvents()
+        QApplication.processEvents()
+        for table in user.results.page.tables.values():
+            assert table.viewport().height() >= table.verticalHeader().length()
+
+
 def test_a_long_method_title_takes_a_second_line(user):
     methods = user.window.sidebar.methods
     rows = [entry.text for entry in methods.entries]
     methods.setFixedWidth(170)
-    short, long = (methods.model().index(rows.index(t)) for t in ("Data quality", "Agreement between two measurements"))
+    short, long = (
+        methods.model().index(rows.index(t)) for t in ("Fertility rates", "Agreement between two measurements")
+    )
     user.wait(lambda: methods.visualRect(long).height() > 1.5 * methods.visualRect(short).height())
