@@ -55,7 +55,7 @@ METHOD = Method(
             when=When("birth_dates"),
         ),
     ],
-    examples=[Example("Checking a synthetic survey by interviewer", "synthetic_women.zip")],
+    examples=[Example("Fieldwork with planted faults (synthetic)", "synthetic_fieldwork.csv")],
 )
 
 

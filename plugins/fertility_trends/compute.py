@@ -98,7 +98,10 @@ def _add_trend(result: Result, trend: pd.DataFrame, options: Options) -> None:
     modelled, small = trend["indicator"] == "TFR", (trend["flag"] != "").any()
     hide = ["indicator", "year", *([] if small else ["flag"])]
     note = "Older ages, which a survey cannot see in earlier years, follow the age pattern of all periods together."
-    _add(result, "trend", trend[modelled], "Total fertility by period", note, options, [*hide, "ages"])
+    # Every fertility method's table has these columns, though this one estimates no bias.
+    unused = {"age": None, "bias": np.nan, "corrected": np.nan, "mse": np.nan}
+    rates = trend[modelled].assign(**unused)
+    _add(result, "rates", rates, "Total fertility by period", note, options, [*hide, "ages", *unused])
     note = "Counted directly, with no model, over the ages that every period has in full."
     _add(result, "partial_trend", trend[~modelled], "Fertility at younger ages, as a check", note, options, hide)
     if small:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 def view(result: Result) -> list[Chart]:
     note = f"With {result.options['level']:g}% intervals."
-    charts = [_trend(result.tables["trend"], note)]
+    charts = [_trend(result.tables["rates"], note)]
     ratios = result.tables.get("rate_ratios")
     if ratios is not None and ratios["rate_ratio"].notna().any():
         chart = Chart("Fertility of groups compared", Axis("Rate ratio (log scale)", log=True), "Term", note=note)

@@ -56,7 +56,7 @@ def test_it_gives_no_number_that_the_data_cannot_support(folder, mean):
     assert table.loc["Hills"].isna().all()
     assert table.loc["Coast"].isna().tolist() == [False, True, True, True]
     assert "only one cluster for Coast" in result.warnings[0]
-    with pytest.raises(UserError, match="has no values"):
+    with pytest.raises(UserError, match="has a value"):
         mean(women.assign(haemoglobin=np.nan))
 
 

@@ -33,7 +33,7 @@ def simulated(interview, seed, women=40_000):
     ],
 )
 def test_trend_agrees_with_r_svyglm(pattern, estimates, errors):
-    trend = run(years=6, period_years=2, age_pattern=pattern).tables["trend"]
+    trend = run(years=6, period_years=2, age_pattern=pattern).tables["rates"]
     assert list(trend["period"]) == ["2018-2019", "2020-2021", "2022-2023"]
     assert list(trend["estimate"]) == approx(estimates, abs=1e-7)
     assert list(trend["se"]) == approx(errors, abs=1e-7)
@@ -60,7 +60,7 @@ def test_direct_rates_equal_those_of_fertility_rates():
 def test_two_rounds_recover_a_known_decline_despite_truncation():
     earlier = simulated(1326, seed=1).rename(columns=str.upper)
     result = run(simulated(1446, seed=2), other_surveys=[earlier], years=18)
-    trend, test = result.tables["trend"], result.tables["differences"].iloc[0]
+    trend, test = result.tables["rates"], result.tables["differences"].iloc[0]
     assert (trend["year"].min(), trend["year"].max(), len(trend)) == (1992, 2019, 36)
     z = (trend["estimate"] - (6 - 0.1 * (trend["year"] - 2000))) / trend["se"]
     assert np.abs(z).max() < 3.3
