@@ -140,7 +140,12 @@ def test_the_declared_libraries_are_the_imported_ones():
     declared = {canonicalize_name(Requirement(line).name) for line in lines}
     statements = (node for file in SOURCES for node in nodes(file.read_text("utf-8")))
     modules = {name.partition(".")[0] for node in statements for name in imported(node)}
-    modules -= {*sys.stdlib_module_names, "fertdesk", "shiboken6"}  # shiboken6 is a part of PySide6.
+    modules -= {
+        *sys.stdlib_module_names,
+        "fertdesk",
+        "fertdesk_resources",
+        "shiboken6",
+    }  # shiboken6 is a part of PySide6.
     owners = metadata.packages_distributions()
     suppliers = {module: {canonicalize_name(name) for name in owners.get(module, ())} for module in modules}
     assert [module for module, names in suppliers.items() if not names & declared] == []
