@@ -7,17 +7,16 @@ from fertdesk.stats.domains import Domains, read_domains
 from fertdesk.stats.fertility import design_estimates, read_settings
 from fertdesk.stats.fertility_report import report_fertility
 from fertdesk.stats.tally import group_totals, sum_tally
+from fertdesk.stats.wording import listed
 
 from .births import from_counts, from_history
+
+_DHS_COLUMNS = {"v005": "the weight", "v008": "the date of interview", "v011": "the woman's date of birth"}
 
 
 def compute(data: Dataset, options: Options, context: Context) -> Result:
     if not options["birth_dates"] and not options["births"]:
-        raise UserError(
-            f"No births were found in '{data.name}'. Choose the dates of births ('birth_dates'), a second file that "
-            "holds them ('birth_file'), or a count of recent births ('births').",
-            "birth_dates",
-        )
+        raise UserError(_no_births(data), "birth_dates")
     result = Result()
     settings = read_settings(
         options, has_girls=bool(options["birth_sex"] if options["birth_dates"] else options["girls"])
@@ -42,3 +41,17 @@ def compute(data: Dataset, options: Options, context: Context) -> Result:
     estimates = design_estimates(totals.spread, settings, jackknife=options["variance"] != "linearised")
     report_fertility(result, estimates, totals, settings, births.period, factors.marital)
     return result
+
+
+def _no_births(data: Dataset) -> str:
+    lacking = [name for name in _DHS_COLUMNS if not data.find(name)]
+    if 0 < len(lacking) < len(_DHS_COLUMNS):
+        columns = listed([f"'{name}' ({_DHS_COLUMNS[name]})" for name in lacking])
+        return (
+            f"'{data.name}' looks like a DHS file but has no column {columns}. Use a file that has it, or choose the "
+            "dates and the design yourself."
+        )
+    return (
+        f"No births were found in '{data.name}'. Choose the dates of births ('birth_dates'), a second file that "
+        "holds them ('birth_file'), or a count of recent births ('births')."
+    )

@@ -308,3 +308,9 @@ def test_bad_values_are_named_with_their_place(column, value, words):
 def test_mistakes_are_explained(data, options, words):
     with pytest.raises(fertdesk.UserError, match=words):
         run(data, **options)
+
+
+@pytest.mark.parametrize("column", ["v005", "v008", "v011"])
+def test_a_dhs_file_that_lacks_a_column_is_told_which(column):
+    with pytest.raises(fertdesk.UserError, match=f"looks like a DHS file but has no column '{column}'"):
+        run(table().drop(columns=column))
