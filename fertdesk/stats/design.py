@@ -106,6 +106,9 @@ def open_design(data: Dataset, options: Options, result: Result, women: str | No
     result.note(_VARIANCE[variance])
     if not any(options.get(key) for key in ("weight", "stratum", "cluster", "stratum_population")):
         result.warn(f"No weight, stratum or cluster is chosen, so '{data.name}' is treated as a simple random sample.")
+    elif data.layout.title and not (options.get("cluster") and options.get("weight")):
+        lacking = "weight, so estimates may be biased" if options.get("cluster") else "cluster, so errors are too small"
+        result.warn(f"'{data.name}' is from a weighted cluster survey, but the design has no {lacking}.")
     return design
 
 

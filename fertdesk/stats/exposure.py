@@ -37,13 +37,13 @@ def exposed_women(data: Dataset, history: History, design: SurveyDesign, result:
 
 
 def _warn_if_incomplete(data: Dataset, history: History, used: BoolArray, result: Result) -> None:
-    if history.births_data is data:
-        if len(history.date_columns) == 1:
-            result.warn(
-                f"Only one column, '{history.date_columns[0]}', holds dates of births. If each row is a woman, her "
-                "other births are missed and rates are too low; if each row is a birth, they are wrong."
-            )
-    elif history.births_data.kept is not None:
+    own = history.births_data is data
+    if own and len(history.date_columns) == 1:
+        result.warn(
+            f"Only one column, '{history.date_columns[0]}', holds dates of births. If each row is a woman, her "
+            "other births are missed and rates are too low; if each row is a birth, they are wrong."
+        )
+    elif not own and history.births_data.kept is not None:
         result.warn(f"Only the births that the filter on '{history.births_data.name}' keeps are counted.")
     elif born := data.role("children_ever_born"):
         short = used & (measured(data, born[0]) > np.bincount(history.row, minlength=data.n_rows))

@@ -15,6 +15,7 @@ from fertdesk.data.variables import plain
 from fertdesk.stats.codes import Codebook, Coded, measured, sex_codes
 from fertdesk.stats.dates import Faults, month_codes
 
+_NUMBERED = re.compile(r"[_$. ](\d+)$")
 _ADVICE = "Correct the date or mark it as missing."
 
 
@@ -113,6 +114,7 @@ def read_history(data: Dataset, options: Options, *, faults: Faults | None = Non
     born = month_codes(data, options["mother_birth"], options["mother_birth_month"], faults)
     linked, names = options["birth_file"], tuple(options["birth_dates"])
     births_data = linked or data
+    _refuse_gaps(births_data, names)
     rows, dates = [], []
     for name, month in zip(names, _by_slot(names, options["birth_months"]), strict=True):
         codes = month_codes(births_data, name, month, faults)
@@ -167,11 +169,23 @@ def _check(history: History, data: Dataset, options: Options) -> None:
     history.refuse(after, "the birth ({value}) is dated after the interview", _ADVICE)
 
 
+def _refuse_gaps(data: Dataset, dates: Sequence[str]) -> None:
+    """Columns numbered by birth must have no number missing, or the births in it would go uncounted."""
+    ends = [_NUMBERED.search(name) for name in dates]
+    numbers = {int(end[1]) for end in ends if end}
+    if len(numbers) == len(dates) > 1 and max(numbers) < 100 and (gaps := set(range(1, max(numbers))) - numbers):
+        raise UserError(
+            f"The dates of births in '{data.name}' run from '{dates[0]}' to '{dates[-1]}' but lack number {min(gaps)}, "
+            "so some births would be missed. Choose every column of the history.",
+            "birth_dates",
+        )
+
+
 def _by_slot(dates: Sequence[str], columns: Sequence[str]) -> list[str | None]:
     """The column that goes with each date column: by the number ending its name, or else by position."""
     if not columns:
         return [None] * len(dates)
-    date_ends, ends = ([re.search(r"[_$. ](\d+)$", name) for name in names] for names in (dates, columns))
+    date_ends, ends = ([_NUMBERED.search(name) for name in names] for names in (dates, columns))
     numbered = {int(end[1]): name for end, name in zip(ends, columns, strict=True) if end}
     if len(numbered) == len(columns) and all(date_ends):
         return [numbered.get(int(end[1])) for end in date_ends if end]

@@ -314,3 +314,18 @@ def test_mistakes_are_explained(data, options, words):
 def test_a_dhs_file_that_lacks_a_column_is_told_which(column):
     with pytest.raises(fertdesk.UserError, match=f"looks like a DHS file but has no column '{column}'"):
         run(table().drop(columns=column))
+
+
+@pytest.mark.parametrize(("column", "number"), [("b3_01", 1), ("b3_03", 3)])
+def test_a_gap_in_the_columns_of_a_history_is_refused(column, number):
+    with pytest.raises(fertdesk.UserError, match=f"lack number {number}"):
+        run(table().drop(columns=column))
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [({"birth_dates": "b3_01,b3_02"}, "more children"), ({"cluster": ""}, "no cluster"), ({"weight": ""}, "no weight")],
+)
+def test_leaving_out_part_of_a_survey_is_warned_of(options, words):
+    assert said(run(**options).warnings, words)
+    assert not run().warnings
