@@ -55,6 +55,9 @@ def read_censuses(data: Dataset | None, options: Options, result: Result) -> lis
         if "births" in rows.counts:
             bad = (rows.counts["births"] > 0) & (sex == 1)
             rows.refuse("births", bad, "births stand in a row of males", "Give them in the row of their mothers.")
+    if "births" in rows.counts and (rows.counts["births"] > 0).any():
+        blank = np.isnan(rows.counts["births"]) & (sex == 0) & (rows.start >= 20) & (rows.start < 40)
+        rows.refuse("births", blank, "the births are missing at a main age of childbearing", "Fill them in.")
     censuses = []
     for code, label in enumerate(periods):
         own = period == code
@@ -72,6 +75,9 @@ def read_censuses(data: Dataset | None, options: Options, result: Result) -> lis
         places = tuple(residences[index] for index in present)
         names = [" ".join(filter(None, (label, where, who))) or "the table" for where in places for who in sexes]
         last = _open_group(starts, cubes, names, options["old"], result)
+        for absent in np.setdiff1d(np.arange(np.prod(shape)), cell)[:1]:
+            group, age = divmod(absent, len(starts))
+            result.warn(f"There is no row for {names[group]} at age {starts[age]:g}. A missing row counts as nobody.")
         people, deaths, births = (
             np.add.reduceat(cubes[key], np.arange(last + 1), axis=-1) if key in cubes else None for key in _COUNTS
         )
@@ -148,6 +154,18 @@ def _starts(rows: _Rows, own: BoolArray, options: Options, result: Result) -> Fl
     )
     if plain and (np.diff(starts) > 1).any():
         result.note("Each age is read as the start of a group that runs up to the next.")
+    widths = np.diff(starts)
+    beside = np.maximum(np.append(0, widths[:-1]), np.append(widths[1:], 0))
+    if plain and (odd := np.flatnonzero((widths > beside) & (starts[:-1] < 90))).size:
+        result.warn(
+            f"The ages jump from {starts[odd[0]]:g} to {starts[odd[0] + 1]:g}, which is read as one wide group. If a "
+            "row is missing, or an age is a code for 'not stated', the results are wrong."
+        )
+    if widths.max(initial=0) > 10:
+        result.warn(
+            f"An age group is {widths.max():g} years wide. People are taken to be spread evenly within it, so the "
+            "median and mean age, the NRR and the speeds are rough. Use five-year groups if you can."
+        )
     if np.isfinite(rows.end[own & last]).any():
         result.note(f"The last age group is taken as {starts[-1]:g} and over.")
     for key in ("young", "old"):
@@ -165,6 +183,16 @@ def _open_group(starts: FloatArray, cubes: dict[str, FloatArray], names: list[st
     people, deaths = (cubes[key].reshape(len(names), -1) for key in ("population", "deaths"))
     onward = [np.cumsum(counts[:, ::-1], axis=1)[:, ::-1] for counts in (people, deaths)]
     gap = (people == 0) | (deaths > people)
+    # Among the very old a few deaths may outnumber the living by chance, and an age may be empty.
+    for impossible, problem in (
+        (deaths > 1.5 * people + 10, "more deaths than people"),
+        ((people[:, :-1] == 0) & (people[:, 1:] > 50), "nobody"),
+    ):
+        for group, age in np.argwhere(impossible):
+            raise UserError(
+                f"No life table can be made: {names[group]} has {problem} in the group starting at age "
+                f"{starts[age]:g}. Correct it."
+            )
     usable = (np.cumsum(gap, axis=1) - gap == 0) & (onward[0] > 0) & (onward[1] > 0)
     last = int(usable.all(axis=0).sum()) - 1
     if last < 0 or starts[last] < old:

@@ -53,7 +53,7 @@ def compute(data: Dataset | None, options: Options, context: Context) -> Result:
     tables: dict[str, Rows] = {"speeds": [], "components": [], "rates": [], "life_table": []}
     for census in censuses:
         for group in groups_of(census, options, result):
-            _warn(result, group, f"{group.name} {census.period}".strip())
+            _check(result, group, f"{group.name} {census.period}".strip())
             for name, rows in _rows(group, young, old).items():
                 tables[name] += [{"period": census.period or None, "group": group.name, **row} for row in rows]
     _add_tables(result, tables, old)
@@ -144,13 +144,20 @@ def _rows(group: Group, young: int, old: int) -> dict[str, Rows]:
     }
 
 
-def _warn(result: Result, group: Group, name: str) -> None:
+def _check(result: Result, group: Group, name: str) -> None:
     whole = group.population
     expectancy, birth_rate = whole.table.expectancy[0], 1000 * group.births / whole.size
+    found = f"{name} has a life expectancy of {expectancy:,.0f} and {birth_rate:,.1f} births per 1,000"
+    advice = "Check that deaths and births are complete counts, in the same unit as the population."
+    if not (5 < expectancy < 150 and birth_rate < 120):
+        raise UserError(f"{found}, which no population has. {advice}")
+    start, remaining = whole.starts[-1], whole.table.expectancy[-1]
     if not (25 < expectancy < 92 and 3 < birth_rate < 65):
+        result.warn(f"{found}, which is not plausible. {advice}")
+    elif remaining > max(105 - start, 15):
         result.warn(
-            f"{name} has a life expectancy of {expectancy:.0f} and {birth_rate:.3g} births per 1,000, which is not "
-            "plausible. Check that deaths and births are complete counts, in the same unit as the population."
+            f"In {name} those aged {start:g} and over have so few deaths that they would live {remaining:,.0f} more "
+            "years. Life expectancy and the mean age are too high."
         )
     if np.isnan(whole.median_age):
         result.warn(f"The median age of {name} lies in the open age group, so it and its speed are unavailable.")

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from fertdesk.api import BoolArray, Dataset, FloatArray, IntArray, Options, Result, UserError
+from fertdesk.stats.codes import Codebook, measured
 from fertdesk.stats.design import SurveyDesign, read_design
 from fertdesk.stats.regression.matrix import Predictor
 from fertdesk.stats.regression.reading import Cases, chosen_predictors, read_case_counts
@@ -64,12 +65,13 @@ def read_births(data: Dataset, options: Options, result: Result) -> Births:
     row = cases.row
     if name := options["amenorrheic"]:
         status = data.categories(name)
-        if len(status.labels) > 2:
+        unknown = np.isnan(Codebook(data).read(name))
+        if (answers := len(np.unique(status.codes[~unknown]))) > 2:
             raise UserError(
-                f"Column '{name}' has {len(status.labels)} values, but must say yes or no. Mark the others as missing.",
+                f"Column '{name}' has {answers} values, but must say yes or no. Mark the others as missing.",
                 "amenorrheic",
             )
-        still = np.where(status.codes < 0, np.nan, status.codes == status.index(options["amenorrheic_code"]))[row]
+        still = np.where(unknown, np.nan, status.codes == status.index(options["amenorrheic_code"]))[row]
     else:
         # Without a single open duration, the column cannot be telling who is still amenorrheic.
         telling = (reported == NOT_RETURNED).any() & (reported < _NO_ANSWER)
@@ -95,8 +97,10 @@ def _design(data: Dataset, options: Options, row: IntArray) -> SurveyDesign:
 
 
 def _durations(data: Dataset, name: str) -> FloatArray:
-    months = data.numbers(name)
-    months[data.stored(name) == NOT_RETURNED] = NOT_RETURNED  # Some files declare the code missing.
+    months, stored = measured(data, name), data.stored(name)
+    # Some files declare these codes missing, but they still say whether the period has returned.
+    for code in range(NOT_RETURNED, _NO_ANSWER):
+        months[stored == code] = code
     advice = "Give months, or mark it as missing."
     data.refuse(name, (months < 0) | (months > _NO_ANSWER), "{value} is not a number of months of amenorrhea", advice)
     return months
@@ -111,11 +115,11 @@ def _from_rows(data: Dataset, options: Options, result: Result) -> _Read:
         raise UserError("Choose one column of durations, or the dates of births that go with each.", "duration")
     unknown = np.full(data.n_rows, np.nan)
     age, order, elapsed = (
-        data.numbers(options[key]) if options[key] else unknown for key in ("age", "order", "elapsed")
+        measured(data, options[key]) if options[key] else unknown for key in ("age", "order", "elapsed")
     )
     for key, bad, what in (
         ("age", (age < 8) | (age > 65), "a mother's age"),
-        ("order", (order < 1) | (order % 1 > 0), "a birth order"),
+        ("order", (order < 1) | (order > 40) | (order % 1 > 0), "a birth order"),
         ("elapsed", elapsed < 0, "a number of months"),
     ):
         data.refuse(options[key], bad, f"{{value}} is not {what}", "Correct it or mark it as missing.")

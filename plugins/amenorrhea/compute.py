@@ -15,6 +15,8 @@ from .posterior import Posterior, sample
 from .status import current_status
 from .summaries import summarise
 
+_LONGEST_LIKELY = 60
+
 
 def compute(data: Dataset, options: Options, context: Context) -> Result:
     if not options["duration"] and not options["amenorrheic"]:
@@ -48,7 +50,12 @@ def _count_durations(births: Births, result: Result) -> None:
         "without a duration": births.reported < NOT_RETURNED,
         "with no weight": births.design.weight > 0,
     }
-    keep_rows(result, needs, "births")
+    months = births.reported[keep_rows(result, needs, "births")]
+    if long := int((months > _LONGEST_LIKELY).sum()):
+        result.warn(
+            f"The figures include {count_of(long, 'duration')} of over {_LONGEST_LIKELY} months, up to "
+            f"{months.max():g}. If these are codes and not months, mark them as missing."
+        )
     if cut := int(unfinished.sum()):
         result.warn(
             f"After {count_of(cut, 'birth')} the period had not returned. Leaving these out makes the reported "

@@ -18,7 +18,7 @@ from .describe import everyone
 _WIDTH, _STEPS = 2, 18
 _WIDEST_GAP = 6.5
 """Months without a birth over which the curve may be bridged."""
-_FEW = 100
+_FEWEST, _FEW = 25, 100
 
 
 def current_status(births: Births, options: Options, result: Result) -> None:
@@ -48,6 +48,8 @@ def current_status(births: Births, options: Options, result: Result) -> None:
         counts = np.bincount(factor.codes + 1)[1:]
         for code in np.flatnonzero(counts):
             estimates, curve = _estimates(times, spread.total[code], covariance[code], float(reach[code]))
+            if counts[code] < _FEWEST:
+                estimates = dict.fromkeys(estimates, np.nan)
             rows.append({"factor": factor.name, "group": factor.levels[code], "births": counts[code], **estimates})
             if len(rows) == 1:
                 result.add_table("status_curve", curve, "Still amenorrheic, by months since birth", shown=False)
@@ -67,19 +69,22 @@ def current_status(births: Births, options: Options, result: Result) -> None:
         labels=heads | limits,
         digits=dict.fromkeys(("mean", "median", *limits), 1) | {"mean_se": 2},
         note=f"The mean stops at three years. Groups with under {_FEW} births are rough. An estimate is left out "
-        "where births are too sparse to trace the curve, or it has not fallen far enough.",
+        f"where births are under {_FEWEST} or too sparse to trace the curve, or it has not fallen far enough.",
     )
     if not options["birth_dates"]:
         result.note(
             "Current status assumes that every birth of the last three years has a row. With each mother's latest "
             "birth alone, the estimates are somewhat too long."
         )
+    if len(step) < _FEWEST:
+        result.warn(f"Current status needs at least {_FEWEST} births of the last three years, not {len(step)}.")
+        return
     if np.isnan(rows[0]["mean"]):
         result.warn(
             "There is no overall current-status mean: the births do not cover the months from 0 until nearly every "
             "period has returned."
         )
-    elif len(step) < _FEW:
+    if len(step) < _FEW:
         result.warn(f"The current-status estimates rest on only {len(step)} births and are rough.")
 
 

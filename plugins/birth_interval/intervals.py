@@ -7,10 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fertdesk.api import BoolArray, Dataset, FloatArray, IntArray, Options, Result, UserError
+from fertdesk.stats.codes import measured
 from fertdesk.stats.design import SurveyDesign, read_design
 from fertdesk.stats.siblings import read_siblings
 
 _LONGEST_POSSIBLE = 40
+_STEPS = (12, 6, 3, 1.2, 1)
+"""Months to which lengths are commonly rounded; 1.2 is a tenth of a year."""
+_MOST = 0.9
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,7 @@ def _grouped(
 
 
 def _from_lengths(data: Dataset, options: Options, result: Result) -> Intervals:
-    length = data.numbers(options["length"])
+    length = measured(data, options["length"])
     data.refuse(options["length"], length < 0, "the length {value} is negative", "Correct it or mark it as missing.")
     known = length[~np.isnan(length)]
     if len(known) and np.median(known) > 12 * _per_year(options):
@@ -109,17 +113,34 @@ def _from_lengths(data: Dataset, options: Options, result: Result) -> Intervals:
     return _in_range(length, np.arange(data.n_rows), {"without a length": np.isnan(length)}, options, result)[0]
 
 
+def _rounding(months: FloatArray, slack: float) -> float:
+    """The widest step of which most lengths are multiples, or 0 if they are exact."""
+    known = months[months > 0]
+    for step in _STEPS:
+        if np.sum(np.abs(known - step * np.round(known / step)) <= slack) >= _MOST * len(known):
+            return step
+    return 0
+
+
 def _in_range(
     length: FloatArray, row: IntArray, reasons: dict[str, BoolArray], options: Options, result: Result
 ) -> tuple[Intervals, BoolArray]:
-    """Lengths within the limits, and which they were. Whole numbers stand for classes one unit wide."""
-    per_year, shortest, longest = _per_year(options), options["shortest"], options["longest"]
+    """Lengths within the limits, and which they were. A rounded length stands for a class one step wide."""
+    in_years, shortest, longest = _per_year(options) == 1, options["shortest"], options["longest"]
     if longest <= shortest:
         raise UserError(f"Option 'longest' must be above 'shortest', which is {shortest:g}.", "longest")
-    whole = bool((np.nan_to_num(length) % 1 == 0).all())
+    # Months written as years to two decimals are off by up to 0.04 of a month.
+    months, slack = length * (12 if in_years else 1), 0.045 if in_years else 1e-4
+    step = _rounding(months, slack)
+    per_year = 12 / step if step else 12
+    length = np.floor((months + slack) / step) if step else months
     shown = np.round(np.append(np.arange(shortest, longest - 1e-9, options["width"]), longest) * per_year, 9)
     recorded = shown[[0, -1]]
-    if whole:
+    if step:
+        if step > 1:
+            result.note(
+                f"All or most lengths are multiples of {step:g} months, so they are fitted in classes that wide."
+            )
         shown = np.unique(np.ceil(shown))
         recorded = np.arange(shown[0], shown[-1] + 1)
         if len(recorded) < 3:
@@ -133,7 +154,7 @@ def _in_range(
     result.count_rows(int(used.sum()), left_out, "intervals")
     if not used.any():
         raise UserError(f"No interval is left to fit. {result.notes[-1]} Check the limits and the unit.", "longest")
-    lower, upper = length[used] / per_year, (length[used] + whole) / per_year
+    lower, upper = length[used] / per_year, (length[used] + bool(step)) / per_year
     return Intervals(lower, upper, np.ones(len(lower)), row[used], recorded / per_year, shown / per_year), used
 
 

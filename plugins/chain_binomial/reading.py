@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fertdesk.api import Dataset, Options, Result, UserError
+from fertdesk.stats.codes import measured
 
 from .chains import Chain
 from .form import LARGEST_HOUSEHOLD
@@ -79,7 +80,7 @@ def _data_rows(data: Dataset, options: Options) -> Iterator[_Row]:
         data.refuse(column, (counts < 0) | (counts % 1 > 0), "{value} is not a number of households", "Correct it.")
     sizes = np.full(data.n_rows, options["household_size"], float)
     if column := options["sizes"]:
-        sizes = data.numbers(column)
+        sizes = measured(data, column)
         bad = (sizes < 1) | (sizes > LARGEST_HOUSEHOLD) | (sizes % 1 > 0)
         data.refuse(column, bad, f"{{value}} is not a household size from 1 to {LARGEST_HOUSEHOLD}", "Correct it.")
     kinds = chains.codes * (LARGEST_HOUSEHOLD + 1) + np.nan_to_num(sizes)

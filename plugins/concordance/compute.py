@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from fertdesk.api import Context, Dataset, FloatArray, Options, Result, UserError
+from fertdesk.stats.codes import measured
 from fertdesk.stats.intervals import critical_value
+from fertdesk.stats.regression.reading import _warn_of_codes
 
 from .agreement import Agreement, Fisher
 
@@ -63,7 +65,7 @@ def compute(data: Dataset | None, options: Options, context: Context) -> Result:
 def _read_pairs(data: Dataset, options: Options, result: Result) -> tuple[FloatArray, FloatArray]:
     if options["x"] == options["y"]:
         raise UserError(f"Column '{options['x']}' is chosen twice. Choose two different measurements.", "y")
-    x, y = data.numbers(options["x"]), data.numbers(options["y"])
+    x, y = measured(data, options["x"]), measured(data, options["y"])
     both = ~np.isnan(x) & ~np.isnan(y)
     x, y = x[both], y[both]
     if len(x) < 3:
@@ -77,6 +79,7 @@ def _read_pairs(data: Dataset, options: Options, result: Result) -> tuple[FloatA
                 "Choose a column that varies.",
                 key,
             )
+        _warn_of_codes(data, options[key], values, result)
     result.count_rows(len(x), {"with a measurement missing": len(both) - len(x)}, "pairs")
     if len(x) < 10:
         result.warn(f"There are only {len(x)} pairs. The intervals need about 10 or more.")

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fertdesk.api import Dataset, FloatArray, Options, Result, UserError
+from fertdesk.stats.codes import measured
+from fertdesk.stats.regression.reading import _warn_of_codes
 
 from .system import ROUNDING, Moments
 
@@ -80,13 +82,14 @@ def read_moments(table: Frequencies | None, options: Options) -> tuple[Moments, 
 
 
 def _from_data(data: Dataset, options: Options, result: Result) -> tuple[FloatArray, FloatArray]:
-    values, counts = data.numbers(options["value"]), np.ones(data.n_rows)
+    values, counts = measured(data, options["value"]), np.ones(data.n_rows)
     data.refuse(options["value"], values % 1 > 0, "{value} is not a whole number", "Round or band the values.")
     if options["count"]:
         counts = data.numbers(options["count"])
         data.refuse(options["count"], counts < 0, "the frequency {value} is negative", "Correct it.")
     known = ~np.isnan(values) & ~np.isnan(counts)
     result.count_rows(known.sum(), {"with no value or frequency": (~known).sum()})
+    _warn_of_codes(data, options["value"], values[counts > 0], result)
     return values[known], counts[known]
 
 

@@ -51,7 +51,7 @@ def compute(data: Dataset | None, options: Options, context: Context) -> Result:
 
 def _report_estimates(model: Model, events: IntArray, order: slice, options: Options, result: Result) -> None:
     found, level = summaries(model, events, options["level"]), options["level"]
-    mean, _, lower, upper = found["rss"]
+    mean, se, lower, upper = found["rss"]
     result.headline = f"The proportion is {mean:#.3g}, {level:g}% interval {lower:#.3g} to {upper:#.3g}."
     labels = {"estimate": "Estimate", "se": "SE or posterior SD", "lower": "Lower", "upper": "Upper"}
     result.add_table(
@@ -63,6 +63,11 @@ def _report_estimates(model: Model, events: IntArray, order: slice, options: Opt
         note=f"{level:g}% intervals; prior Beta({model.alpha:g}, {model.beta:g}). Bayes I assumes perfect ranking. "
         "The last two treat the same units as a simple random sample.",
     )
+    if math.isnan(se):
+        result.note(
+            "Within each rank the outcomes are all alike, so the mean has no standard error. Its interval is that of "
+            "a simple random sample."
+        )
     result.add_table(
         "ranks",
         {

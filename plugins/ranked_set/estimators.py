@@ -108,11 +108,14 @@ def perfect_ranking_test(model: Model, events: IntArray) -> float:
 
 
 def _wilson(p: float, variance: float, n: int, reach: float) -> Summary:
-    """Wilson's interval at the size of the simple random sample with this variance, or at n if it is 0."""
+    """Wilson's interval at the size of the simple random sample with this variance, or at n if it is 0.
+
+    A variance of 0 only means that too few units were seen to show any, so it gives no standard error.
+    """
     extra = reach**2 / (p * (1 - p) / variance if variance else n)
     margin = math.sqrt(extra * p * (1 - p) + extra**2 / 4)
     lower, upper = ((p + extra / 2 + side * margin) / (1 + extra) for side in (-1, 1))
-    return p, math.sqrt(variance), max(lower, 0), min(upper, 1)
+    return p, math.sqrt(variance) or math.nan, max(lower, 0), min(upper, 1)
 
 
 def _case_one(model: Model, events: IntArray, tails: FloatArray) -> Summary:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fertdesk.api import Dataset, FloatArray, IntArray, Options, Result, UserError
+from fertdesk.stats.codes import Codebook, measured
+from fertdesk.stats.regression.reading import _warn_of_codes
 
 from .form import LARGEST_SET
 
@@ -52,7 +54,8 @@ def drawn(data: Dataset, options: Options, rng: np.random.Generator, result: Res
     column, s, cycles = options["rank_by"], options["set_size"], options["cycles"]
     if s is None:
         raise UserError("To draw a sample, give the number of units in a set ('set_size').", "set_size")
-    values = data.numbers(column)
+    values = measured(data, column)
+    _warn_of_codes(data, column, values, result)
     frame = np.flatnonzero(~np.isnan(values))
     if len(frame) < cycles * s**2:
         raise UserError(
@@ -86,17 +89,23 @@ def drawn(data: Dataset, options: Options, rng: np.random.Generator, result: Res
 
 def _outcome(data: Dataset, options: Options, result: Result) -> FloatArray:
     groups = data.categories(options["outcome"])
-    if len(groups.labels) == 1:
+    event, unknown = groups.index(options["event"], "event"), np.isnan(Codebook(data).read(groups.column))
+    levels = np.unique(groups.codes[~unknown])
+    if event not in levels:
         raise UserError(
-            f"Column '{groups.column}' is constant (always '{groups.labels[0]}'), so the event cannot be told from "
+            f"'{options['event']}' stands for no answer, so it cannot be the event. Choose another.", "event"
+        )
+    if len(levels) == 1:
+        raise UserError(
+            f"Column '{groups.column}' is constant (always '{options['event']}'), so the event cannot be told from "
             "its absence. If it truly never or always happened, type the counts instead.",
             "outcome",
         )
-    others = "the other level" if len(groups.labels) == 2 else f"all {len(groups.labels) - 1:,} other levels"
-    (result.note if len(groups.labels) == 2 else result.warn)(
+    others = "the other level" if len(levels) == 2 else f"all {len(levels) - 1:,} other levels"
+    (result.note if len(levels) == 2 else result.warn)(
         f"The event is '{groups.column}' = {options['event']}, against {others}."
     )
-    return np.where(groups.codes < 0, np.nan, groups.codes == groups.index(options["event"], "event"))
+    return np.where(unknown, np.nan, groups.codes == event)
 
 
 def _tally(rank: IntArray, outcome: FloatArray, result: Result, left_out: dict[str, int]) -> Ranked:

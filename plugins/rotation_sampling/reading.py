@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from fertdesk.api import BoolArray, Dataset, Options, Result, UserError
+from fertdesk.stats.codes import measured
+from fertdesk.stats.regression.reading import _warn_of_codes
 
 from .estimation import Sample
 
@@ -18,14 +20,14 @@ def read_sample(data: Dataset, options: Options, result: Result) -> tuple[Sample
         raise UserError(
             f"Give one population mean for each auxiliary variable: {len(names)}, not {len(means)}.", "auxiliary_means"
         )
-    for name in (options["x"], options["y"], *names):
-        data.refuse(
-            name, np.abs(data.numbers(name)) > 1e50, "{value} is too large", "Correct it or mark it as missing."
-        )
-    x, y = data.numbers(options["x"]), data.numbers(options["y"])
+    columns = {name: measured(data, name) for name in (options["x"], options["y"], *names)}
+    for name, values in columns.items():
+        data.refuse(name, np.abs(values) > 1e50, "{value} is too large", "Correct it or mark it as missing.")
+        _warn_of_codes(data, name, values, result)
+    x, y, *auxiliary = columns.values()
     drawn_fresh = _read_fresh(data, options, ~np.isnan(x), ~np.isnan(y))
     used = ~np.isnan(x) | ~np.isnan(y) | (drawn_fresh is not None)
-    z = np.column_stack([data.numbers(name) for name in names]) - means
+    z = np.column_stack(auxiliary) - means
     for name, values in zip(names, z.T, strict=True):
         data.refuse(name, np.isnan(values) & used, "the value is missing", "Every unit needs its auxiliary values.")
     result.count_rows(used.sum(), {"with no answer in either round": (~used).sum()}, "units")

@@ -3,6 +3,8 @@ from __future__ import annotations
 import numpy as np
 
 from fertdesk.api import Context, Dataset, FloatArray, Options, Result, UserError
+from fertdesk.stats.codes import measured
+from fertdesk.stats.regression.reading import _warn_of_codes
 
 from .claims import LogNormal, fit_tests
 from .classical import NEGLIGIBLE, Fund, ruin_and_times, ruin_bounds
@@ -11,6 +13,8 @@ from .taxed import Terms, large_surplus_ruin, taxed_ruin
 _CURVE_POINTS = 201
 _FEWEST_CLAIMS = 8
 _TAXED_ERROR = 1e-3
+_LEAST_TAXED = 1e-5
+"""Below this, the single-claim approximation beyond the grid can spoil even the first digit."""
 
 
 def compute(data: Dataset | None, options: Options, context: Context) -> Result:
@@ -44,7 +48,8 @@ def compute(data: Dataset | None, options: Options, context: Context) -> Result:
 
 
 def _read_logs(data: Dataset, column: str, result: Result) -> FloatArray:
-    amounts = data.numbers(column)
+    amounts = measured(data, column)
+    _warn_of_codes(data, column, amounts, result)
     data.refuse(column, amounts <= 0, "{value} is not a claim above 0", "Correct it or filter it out.")
     logs = np.log(amounts[~np.isnan(amounts)])
     result.count_rows(len(logs), {"with no amount": len(amounts) - len(logs)}, "claims")
@@ -168,7 +173,8 @@ def _report_taxed(fund: Fund, terms: Terms, surplus: FloatArray, asked: int, res
     )
     largest = surplus[:asked].argmax()
     if np.isfinite(ruin[largest]):
-        result.headline = f"{result.headline[:-1]}; with interest and tax the probability is {ruin[largest]:.3g}."
+        chance = f"{ruin[largest]:.3g}" if ruin[largest] >= _LEAST_TAXED else "below one in 100,000"
+        result.headline = f"{result.headline[:-1]}; with interest and tax the probability is {chance}."
     if np.isnan(ruin[:asked]).any():
         result.warn(
             "With interest and tax, the probability is left empty where it could not be computed to 0.001: the "
