@@ -8,11 +8,10 @@ from fertdesk.stats.regression.reading import _warn_of_codes
 
 from .claims import LogNormal, fit_tests
 from .classical import NEGLIGIBLE, Fund, ruin_and_times, ruin_bounds
-from .taxed import Terms, large_surplus_ruin, taxed_ruin
+from .taxed import TAXED_ERROR, Terms, large_surplus_ruin, taxed_ruin
 
 _CURVE_POINTS = 201
 _FEWEST_CLAIMS = 8
-_TAXED_ERROR = 1e-3
 _LEAST_TAXED = 1e-5
 """Below this, the single-claim approximation beyond the grid can spoil even the first digit."""
 
@@ -160,7 +159,7 @@ def _report_classical(table: dict[str, FloatArray], options: Options, result: Re
 
 def _report_taxed(fund: Fund, terms: Terms, surplus: FloatArray, asked: int, result: Result) -> FloatArray:
     ruin, error = taxed_ruin(fund, terms, surplus)
-    ruin[error > _TAXED_ERROR] = np.nan
+    ruin[error > TAXED_ERROR] = np.nan
     limit = large_surplus_ruin(fund, terms, surplus[:asked])
     result.add_table(
         "interest_and_tax",

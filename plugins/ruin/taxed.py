@@ -11,6 +11,7 @@ from fertdesk.api import FloatArray
 
 from .classical import Fund
 
+TAXED_ERROR = 1e-3
 _CELLS = 2**14
 _Integral = Callable[[FloatArray], FloatArray]
 
@@ -43,6 +44,18 @@ def taxed_ruin(fund: Fund, terms: Terms, surplus: FloatArray) -> tuple[FloatArra
     reach = 25 * (1 + fund.loading) * fund.mean_loss
     while fund.ladder(np.array([reach]), 1)[0] > 1e-6 * fund.loading:
         reach *= 1.5
+    ruin, error = _solve(fund, terms, surplus, reach)
+    # A heavy tail stretches the grid until it is too coarse. Interest makes ruin rare long before that.
+    short = _CELLS * fund.mean_claim / 8
+    if terms.interest and short < reach and error.max() > TAXED_ERROR:
+        again, gap = _solve(fund, terms, surplus, short)
+        gap += _single_claim(fund, terms, np.array([short]), fund.loading) / (1 - terms.rates.max())
+        better = (gap < error) & (surplus < short / 4)
+        ruin[better], error[better] = again[better], gap[better]
+    return ruin, error
+
+
+def _solve(fund: Fund, terms: Terms, surplus: FloatArray, reach: float) -> tuple[FloatArray, FloatArray]:
     # The rough pass has twice the step and half the reach, so its distance from the fine one shows both errors.
     fine, rough = (
         -np.expm1(-terms.grossed_up(_cumulative_hazard(fund, terms, span, cells), surplus))

@@ -78,6 +78,13 @@ def test_a_tiny_taxed_probability_claims_no_digits():
     assert result.headline.endswith("the probability is below one in 100,000.")
 
 
+def test_heavy_tailed_claims_with_interest_and_tax_match_simulation():
+    """Of 100,000 simulated funds 61.75% were ruined, with a standard error of 0.15 points."""
+    fund = {"mu": 0, "sigma": 2, "loading": 0.1, "intensity": 5, "surplus": 20, "tolerance": 0.01}
+    taxed = run("ruin", interest=0.1, tax_bands=[[0, 0.3]], **fund).tables["interest_and_tax"]
+    assert taxed.ruin[0] == pytest.approx(0.6175, abs=0.004)
+
+
 def census():
     return table(growing(), ABRIDGED, BIRTHS)
 
