@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from fertdesk.api import Dataset, FloatArray, IntArray, UserError, Variable
+from fertdesk.api import Dataset, FloatArray, IntArray, Result, UserError, Variable
 from fertdesk.data.variables import plain
+from fertdesk.stats.wording import listed
 
 NINES = (97, 98, 99, 997, 998, 999, 9996, 9997, 9998, 9999)
 """What survey programmes write for an inconsistent, unknown or missing number."""
@@ -34,6 +35,22 @@ def measured(data: Dataset, column: str) -> FloatArray:
     """``Dataset.numbers``, with NaN also for a code labelled "don't know" or the like."""
     values, codes = data.numbers(column), unknown_codes(data.variable(column))
     return np.where(np.isin(values, codes), np.nan, values) if codes else values
+
+
+def warn_of_codes(data: Dataset, name: str, values: FloatArray, result: Result) -> None:
+    """Warn if numbers used as measurements look like codes."""
+    labels = data.variable(name).value_labels
+    found = [f"{plain(code)} ({text})" for code, text in labels.items() if (values == code).any()]
+    # Unlabelled, they give themselves away by lying far beyond every other value.
+    nines = np.isin(np.abs(values), NINES)
+    others = values[~nines]
+    far = (0.8 * values > np.nanmax(others, initial=0)) | (0.8 * values < np.nanmin(others, initial=0))
+    found += [plain(code) for code in np.unique(values[nines & far]) if code not in labels]
+    if found:
+        result.warn(
+            f"'{name}' is used as a number, including {listed(found)}. If these are not real values, mark them as "
+            "missing."
+        )
 
 
 @dataclass(frozen=True)

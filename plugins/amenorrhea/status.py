@@ -18,7 +18,8 @@ from .describe import everyone
 _WIDTH, _STEPS = 2, 18
 _WIDEST_GAP = 6.5
 """Months without a birth over which the curve may be bridged."""
-_FEWEST, _FEW = 25, 100
+_FEWEST, _FEW = 25, 400
+"""Births needed for an estimate, and for its interval to cover as stated in simulation."""
 
 
 def current_status(births: Births, options: Options, result: Result) -> None:
@@ -85,7 +86,10 @@ def current_status(births: Births, options: Options, result: Result) -> None:
             "period has returned."
         )
     if len(step) < _FEW:
-        result.warn(f"The current-status estimates rest on only {len(step)} births and are rough.")
+        result.warn(
+            f"The current-status estimates rest on only {len(step)} births. They are rough, and their intervals too "
+            "narrow."
+        )
 
 
 def _estimates(

@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from fertdesk.api import Context, Dataset, FloatArray, Options, Result, UserError
-from fertdesk.stats.codes import measured
+from fertdesk.stats.codes import measured, warn_of_codes
 from fertdesk.stats.intervals import critical_value
-from fertdesk.stats.regression.reading import _warn_of_codes
 
 from .agreement import Agreement, Fisher
 
@@ -79,7 +78,7 @@ def _read_pairs(data: Dataset, options: Options, result: Result) -> tuple[FloatA
                 "Choose a column that varies.",
                 key,
             )
-        _warn_of_codes(data, options[key], values, result)
+        warn_of_codes(data, options[key], values, result)
     result.count_rows(len(x), {"with a measurement missing": len(both) - len(x)}, "pairs")
     if len(x) < 10:
         result.warn(f"There are only {len(x)} pairs. The intervals need about 10 or more.")

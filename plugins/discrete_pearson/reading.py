@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fertdesk.api import Dataset, FloatArray, Options, Result, UserError
-from fertdesk.stats.codes import measured
-from fertdesk.stats.regression.reading import _warn_of_codes
+from fertdesk.stats.codes import measured, warn_of_codes
 
 from .system import ROUNDING, Moments
 
@@ -89,7 +88,7 @@ def _from_data(data: Dataset, options: Options, result: Result) -> tuple[FloatAr
         data.refuse(options["count"], counts < 0, "the frequency {value} is negative", "Correct it.")
     known = ~np.isnan(values) & ~np.isnan(counts)
     result.count_rows(known.sum(), {"with no value or frequency": (~known).sum()})
-    _warn_of_codes(data, options["value"], values[counts > 0], result)
+    warn_of_codes(data, options["value"], values[counts > 0], result)
     return values[known], counts[known]
 
 

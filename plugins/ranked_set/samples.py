@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fertdesk.api import Dataset, FloatArray, IntArray, Options, Result, UserError
-from fertdesk.stats.codes import Codebook, measured
-from fertdesk.stats.regression.reading import _warn_of_codes
+from fertdesk.stats.codes import Codebook, measured, warn_of_codes
 
 from .form import LARGEST_SET
 
@@ -55,7 +54,7 @@ def drawn(data: Dataset, options: Options, rng: np.random.Generator, result: Res
     if s is None:
         raise UserError("To draw a sample, give the number of units in a set ('set_size').", "set_size")
     values = measured(data, column)
-    _warn_of_codes(data, column, values, result)
+    warn_of_codes(data, column, values, result)
     frame = np.flatnonzero(~np.isnan(values))
     if len(frame) < cycles * s**2:
         raise UserError(

@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from fertdesk.api import BoolArray, Dataset, Options, Result, UserError
-from fertdesk.stats.codes import measured
-from fertdesk.stats.regression.reading import _warn_of_codes
+from fertdesk.stats.codes import measured, warn_of_codes
 
 from .estimation import Sample
 
@@ -23,7 +22,7 @@ def read_sample(data: Dataset, options: Options, result: Result) -> tuple[Sample
     columns = {name: measured(data, name) for name in (options["x"], options["y"], *names)}
     for name, values in columns.items():
         data.refuse(name, np.abs(values) > 1e50, "{value} is too large", "Correct it or mark it as missing.")
-        _warn_of_codes(data, name, values, result)
+        warn_of_codes(data, name, values, result)
     x, y, *auxiliary = columns.values()
     drawn_fresh = _read_fresh(data, options, ~np.isnan(x), ~np.isnan(y))
     used = ~np.isnan(x) | ~np.isnan(y) | (drawn_fresh is not None)

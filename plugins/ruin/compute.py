@@ -3,8 +3,7 @@ from __future__ import annotations
 import numpy as np
 
 from fertdesk.api import Context, Dataset, FloatArray, Options, Result, UserError
-from fertdesk.stats.codes import measured
-from fertdesk.stats.regression.reading import _warn_of_codes
+from fertdesk.stats.codes import measured, warn_of_codes
 
 from .claims import LogNormal, fit_tests
 from .classical import NEGLIGIBLE, Fund, ruin_and_times, ruin_bounds
@@ -48,7 +47,7 @@ def compute(data: Dataset | None, options: Options, context: Context) -> Result:
 
 def _read_logs(data: Dataset, column: str, result: Result) -> FloatArray:
     amounts = measured(data, column)
-    _warn_of_codes(data, column, amounts, result)
+    warn_of_codes(data, column, amounts, result)
     data.refuse(column, amounts <= 0, "{value} is not a claim above 0", "Correct it or filter it out.")
     logs = np.log(amounts[~np.isnan(amounts)])
     result.count_rows(len(logs), {"with no amount": len(amounts) - len(logs)}, "claims")

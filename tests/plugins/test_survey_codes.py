@@ -196,3 +196,9 @@ def test_a_predictor_of_numbers_with_many_misspelt_ones_is_not_taken_for_categor
     table = pd.DataFrame({"use": [0, 1, 1, 0] * 20, "age": ages * 2})
     with pytest.raises(UserError, match=r"Column 'age', row 1.*'\(20\)' is not a number"):
         run("prevalence-risk", table, outcome="use", predictors="age")
+
+
+@pytest.mark.parametrize("code", [99, -99])
+def test_a_stray_code_among_measurements_is_warned_of(code):
+    pairs = pd.DataFrame({"a": [*range(20), code], "b": range(1, 22)})
+    assert said(run("concordance", pairs, x="a", y="b").warnings, f"including {code}")

@@ -11,8 +11,7 @@ import numpy as np
 
 from fertdesk.api import BoolArray, Categories, Dataset, FloatArray, IntArray, Options, Result, UserError
 from fertdesk.data.categories import distinct_codes
-from fertdesk.data.variables import plain
-from fertdesk.stats.codes import NINES
+from fertdesk.stats.codes import warn_of_codes
 from fertdesk.stats.regression.matrix import Predictor
 from fertdesk.stats.wording import listed
 
@@ -121,7 +120,7 @@ def read_predictors(
             continue
         for column, chosen in columns.items():
             values[chosen] = data.numbers(column)[cases.row[chosen]]
-        _warn_of_codes(data, name, values, result)
+        warn_of_codes(data, name, values, result)
         binary = np.isin(values[~np.isnan(values)], (0, 1)).all()
         predictors[title] = Predictor(title, values, ("0", "1") if binary else ())
     uses = Counter(labels)
@@ -182,17 +181,3 @@ def _merged_levels(parts: Sequence[Categories]) -> dict[object, str]:
     if len(parts) == 1:
         return levels
     return dict(sorted(levels.items(), key=lambda level: (isinstance(level[0], str), level[0])))
-
-
-def _warn_of_codes(data: Dataset, name: str, values: FloatArray, result: Result) -> None:
-    labels = data.variable(name).value_labels
-    found = [f"{plain(code)} ({text})" for code, text in labels.items() if (values == code).any()]
-    nines = np.isin(values, NINES)
-    # Unlabelled, they give themselves away by lying far above every other value.
-    far = np.unique(values[nines & (0.8 * values > np.nanmax(values[~nines], initial=0))])
-    found += [plain(code) for code in far if code not in labels]
-    if found:
-        result.warn(
-            f"'{name}' is used as a number, including {listed(found)}. If these are not real values, mark them as "
-            "missing."
-        )
