@@ -202,7 +202,7 @@ def test_link_on_several_columns_never_matches_missing_identifiers():
 
 
 def test_appended_rounds_keep_their_own_estimates_and_errors():
-    later = table().query("v021 <= 60").drop(columns="b3_01")
+    later = table().query("v021 <= 60").drop(columns=[f"b3_{slot:02}" for slot in range(3, 13)])
     first, second = open_dataset(WOMEN), replace(as_dataset(later), name="second")
     second = step(second, "filter", condition="v025 = 2")
     both = step(first, "append", second, rounds=["2019", "2024"])
