@@ -62,10 +62,6 @@ class SurveyDesign:
             stratum_labels=("all",),
         )
 
-    @property
-    def degrees_of_freedom(self) -> float:
-        return float(self.sampled.sum() - len(self.sampled))
-
     def report(self, result: Result) -> None:
         """Add the design's description to a result, and a warning for strata with one unit."""
         result.note(self.description)

@@ -151,11 +151,6 @@ def sum_cells(design: SurveyDesign, values: FloatArray, domain: IntArray | None 
     return replace(cells, values=sum_by(cell, values * weight[:, None], len(cells.domain) + 1)[:-1])
 
 
-def total_covariance(design: SurveyDesign, values: FloatArray) -> FloatArray:
-    """Design covariance ``[K, K]`` of the weighted totals of ``values``, such as a model's scores."""
-    return replicate(sum_cells(design, values), design).covariance()[0]
-
-
 def linearised_variance(gradient: FloatArray, covariance: FloatArray) -> FloatArray:
     """Delta-method variance ``[domain, P]`` from gradients ``[domain, P, K]``."""
     variance = ((gradient @ covariance) * gradient).sum(axis=-1)
