@@ -18,7 +18,7 @@ from tokenize import TokenError
 
 from fertdesk import __version__
 from fertdesk.data.source import Source
-from fertdesk.data.steps.prepared import counted
+from fertdesk.data.wording import count_of
 from fertdesk.errors import UserError
 from fertdesk.project.analyses import analysis_record, read_analysis
 from fertdesk.project.archive import Archive, to_json, write_archive
@@ -75,7 +75,7 @@ def save_project(project: Project | Snapshot, path: str | os.PathLike[str]) -> l
             write_archive(file, members())
     except OSError as error:
         raise UserError(f"Cannot save '{path}': {cause(error)}. Any earlier save is unharmed.") from error
-    return [f"{counted(count, 'column')} could not be saved. {reason}" for reason, count in lost.items()]
+    return [f"{count_of(count, 'column')} could not be saved. {reason}" for reason, count in lost.items()]
 
 
 def cause(error: OSError) -> str:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from fertdesk.data.wording import count_of as count_of  # Plugins may not import fertdesk.data.
+
 
 def listed(names: Sequence[str], most: int = 6) -> str:
     """Names joined for a sentence, with a count in place of a long tail."""
@@ -17,7 +19,3 @@ def interval_clause(level: float, lower: float, upper: float, digits: int) -> st
     if not (math.isfinite(upper - lower) and upper - lower > 1e-9):
         return ", with no interval"
     return f", {level:g}% interval {lower:.{digits}f} to {upper:.{digits}f}"
-
-
-def count_of(count: float, singular: str, plural: str = "") -> str:
-    return f"{count:,.0f} {singular if count == 1 else plural or singular + 's'}"

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtrc, chdtri, ndtr, ndtri
+from scipy.special import chdtrc, chdtri, ndtr
 
 from fertdesk.api import FloatArray, Result
+from fertdesk.stats.intervals import critical_value
 from fertdesk.stats.regression.matrix import Predictor
 from fertdesk.stats.wording import listed
 
@@ -78,7 +79,7 @@ def add_crosstabs(
 
 def _wilson(events: FloatArray, cases: FloatArray, level: float) -> tuple[FloatArray, FloatArray]:
     """Wilson's (1927) interval, in per cent."""
-    z = ndtri(0.5 + level / 200)
+    z = critical_value(level)
     centre, reach = events + z**2 / 2, z * np.sqrt(events * (1 - events / cases) + z**2 / 4)
     return 100 * (centre - reach) / (cases + z**2), 100 * (centre + reach) / (cases + z**2)
 

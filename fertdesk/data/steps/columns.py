@@ -16,9 +16,10 @@ from fertdesk.data.dataset import Dataset
 from fertdesk.data.expression import columns_named, evaluate
 from fertdesk.data.expression_values import fold, labelled_codes, to_number
 from fertdesk.data.memory import MemorySource
-from fertdesk.data.steps.prepared import Change, Columns, Outcome, Step, choice, counted, new_name, with_variables
+from fertdesk.data.steps.prepared import Change, Columns, Outcome, Step, choice, new_name, with_variables
 from fertdesk.data.survey import Layout
 from fertdesk.data.variables import Variable, plain
+from fertdesk.data.wording import count_of
 from fertdesk.errors import UserError
 
 
@@ -57,7 +58,7 @@ def filter_rows(data: Dataset, step: Step, others: Sequence[Dataset]) -> Outcome
     if not kept.any():
         raise UserError("No row meets this condition. Check its values and spelling.")
     unknown = int((before & np.isnan(condition)).sum())
-    note = f"The filter {step['condition']} leaves out {counted(unknown, 'row')} in which a value it needs is missing."
+    note = f"The filter {step['condition']} leaves out {count_of(unknown, 'row')} in which a value it needs is missing."
     return Outcome(kept=kept, notes=[note] if unknown else [], reads=columns_named(step["condition"], data))
 
 

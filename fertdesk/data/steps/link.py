@@ -14,8 +14,9 @@ from fertdesk.data.dataset import Dataset
 from fertdesk.data.expression_values import fold, to_number
 from fertdesk.data.source import Source
 from fertdesk.data.steps.cells import widened
-from fertdesk.data.steps.prepared import Change, Columns, Outcome, Step, counted, some_names, with_variables
+from fertdesk.data.steps.prepared import Change, Columns, Outcome, Step, some_names, with_variables
 from fertdesk.data.variables import plain
+from fertdesk.data.wording import count_of
 from fertdesk.errors import UserError
 
 
@@ -70,9 +71,9 @@ def link(data: Dataset, step: Step, others: Sequence[Dataset]) -> Outcome:
     alone, unused = int((rows < 0).sum()), other.n_rows - len(np.unique(rows[rows >= 0]))
     notes = [f"From '{other.name}': {note}" for note in other.source.notes]
     if alone:
-        notes.append(f"No partner in '{other.name}' for {counted(alone, 'row')}: kept, with the linked columns empty.")
+        notes.append(f"No partner in '{other.name}' for {count_of(alone, 'row')}: kept, with the linked columns empty.")
     if unused:
-        notes.append(f"No partner here for {counted(unused, 'row')} of '{other.name}': not brought in.")
+        notes.append(f"No partner here for {count_of(unused, 'row')} of '{other.name}': not brought in.")
     if renamed := [name for name, old in names.items() if name != old]:
         notes.append(f"Linked columns whose names were taken are now {some_names(renamed)}.")
     described = {variable.name: variable for variable in other.source.variables}

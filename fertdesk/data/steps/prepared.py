@@ -147,9 +147,5 @@ def choice(step: Step, key: str, allowed: Sequence[str]) -> str:
     return chosen
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def some_names(names: Sequence[str]) -> str:
     return ", ".join(f"'{name}'" for name in names[:6]) + (f" and {len(names) - 6:,} more" if len(names) > 6 else "")

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from fertdesk.data.steps.prepared import Step, counted, some_names
+from fertdesk.data.steps.prepared import Step, some_names
 from fertdesk.data.variables import plain
+from fertdesk.data.wording import count_of
 
 
 def describe_step(step: Step) -> str:
@@ -17,7 +18,7 @@ def describe_step(step: Step) -> str:
             return f"Computed '{into}' as {expression}."
         case {"kind": "recode", "column": column, "into": into, "values": values}:
             rest = "; all others became missing" if step.get("rest") == "missing" else ""
-            return f"Recoded {counted(len(values), 'value')} of '{column}' into '{into}'{rest}."
+            return f"Recoded {count_of(len(values), 'value')} of '{column}' into '{into}'{rest}."
         case {"kind": "band", "column": column, "into": into, "breaks": breaks}:
             outside = "; values outside became missing" if step.get("outside") == "missing" else ""
             return f"Banded '{column}' into '{into}' at {', '.join(map(plain, breaks))}{outside}."
@@ -41,11 +42,11 @@ def _edit(step: Step) -> str:
     if columns := step.get("add_columns"):
         done.append(f"added {'column' if len(columns) == 1 else 'columns'} {some_names([name for name, _ in columns])}")
     if rows := step.get("add_rows"):
-        done.append(f"added {counted(rows, 'row')}")
+        done.append(f"added {count_of(rows, 'row')}")
     if cells := step.get("cells"):
         names = list(dict.fromkeys(name for _, name, _ in cells))
-        done.append(f"edited {counted(len(cells), 'cell')} in {some_names(names)}")
+        done.append(f"edited {count_of(len(cells), 'cell')} in {some_names(names)}")
     if rows := step.get("delete_rows"):
-        done.append(f"deleted {counted(len(rows), 'row')}")
+        done.append(f"deleted {count_of(len(rows), 'row')}")
     sentence = "; ".join(done)
     return f"{sentence[:1].upper()}{sentence[1:]}."

@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QLineEdit, QSpinBox
 from fertdesk.data.dataset import Dataset
 from fertdesk.data.steps import Step, describe_step
 from fertdesk.data.steps.cells import typed_table
-from fertdesk.data.steps.prepared import counted, new_name
+from fertdesk.data.steps.prepared import new_name
+from fertdesk.data.wording import count_of
 from fertdesk.errors import UserError
 from fertdesk.ui.messages import show_error
 from fertdesk.ui.prepare.dialog import PrepareDialog, Work
@@ -58,7 +59,9 @@ class NewTableDialog(PrepareDialog):
         def made() -> tuple[Dataset, Preview]:
             data = typed_table(name, header, rows, settings)
             kinds = ", ".join(f"{variable.name} ({variable.kind})" for variable in data.variables[:FIRST_COLUMNS])
-            return data, Preview(f"{counted(data.n_rows, 'row')} of {counted(len(data.variables), 'column')}: {kinds}.")
+            return data, Preview(
+                f"{count_of(data.n_rows, 'row')} of {count_of(len(data.variables), 'column')}: {kinds}."
+            )
 
         return made if any(map(any, rows)) else None
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHeaderView
 
 from fertdesk.data.dataset import Dataset
 from fertdesk.data.steps import Step
-from fertdesk.data.steps.prepared import counted
+from fertdesk.data.wording import count_of
 from fertdesk.errors import UserError
 from fertdesk.ui.pickers import Option, Picker
 from fertdesk.ui.prepare.dialog import PrepareDialog
@@ -67,7 +67,7 @@ class LinkDialog(_CombineDialog):
     def preview(self, after: Dataset, step: Step) -> Preview:
         added = [variable.name for variable in after.variables[len(self.dataset.variables) :]]
         pairs = ", ".join(f"{own} = {theirs}" for own, theirs in zip(step["keys"], step["other_keys"], strict=True))
-        return first_rows(f"Adds {counted(len(added), 'column')}, matching {pairs}.", after, step["keys"] + added[:4])
+        return first_rows(f"Adds {count_of(len(added), 'column')}, matching {pairs}.", after, step["keys"] + added[:4])
 
 
 class AppendDialog(_CombineDialog):
@@ -117,4 +117,4 @@ class AppendDialog(_CombineDialog):
 
     def preview(self, after: Dataset, step: Step) -> Preview:
         rounds = frequencies(after, step["into"])
-        return Preview(f"{counted(after.n_rows, 'row')} in {len(step['rounds'])} rounds.", rounds.header, rounds.rows)
+        return Preview(f"{count_of(after.n_rows, 'row')} in {len(step['rounds'])} rounds.", rounds.header, rounds.rows)

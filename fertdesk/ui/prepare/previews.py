@@ -9,8 +9,8 @@ import numpy as np
 
 from fertdesk.data.arrays import Array
 from fertdesk.data.dataset import Dataset
-from fertdesk.data.steps.prepared import counted
 from fertdesk.data.variables import Variable, plain
+from fertdesk.data.wording import count_of
 
 SHOWN_ROWS = 50
 SHOWN_COLUMNS = 8
@@ -45,7 +45,7 @@ def missing_count(data: Dataset, name: str) -> int:
 
 def filled(data: Dataset, name: str) -> str:
     missing = missing_count(data, name)
-    return f"'{name}' has a value in {counted(data.n_rows - missing, 'row')} and is missing in {missing:,}."
+    return f"'{name}' has a value in {count_of(data.n_rows - missing, 'row')} and is missing in {missing:,}."
 
 
 def frequencies(data: Dataset, name: str) -> Preview:
@@ -53,5 +53,5 @@ def frequencies(data: Dataset, name: str) -> Preview:
     counts = np.bincount(groups.codes + 1, minlength=len(groups.labels) + 1)[1:]
     rows = [(text, f"{count:,}") for text, count in zip(groups.labels[:SHOWN_ROWS], counts, strict=False)]
     if len(counts) > SHOWN_ROWS:
-        rows.append((counted(len(counts) - SHOWN_ROWS, "other value"), f"{counts[SHOWN_ROWS:].sum():,}"))
+        rows.append((count_of(len(counts) - SHOWN_ROWS, "other value"), f"{counts[SHOWN_ROWS:].sum():,}"))
     return Preview(filled(data, groups.column), [groups.column, "Rows"], rows)
